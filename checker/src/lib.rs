@@ -1,0 +1,69 @@
+//! Checks certificates against games, without solving them.
+//!
+//! This crate, `recurve-games` and `recurve-encodings` are all that a verdict depends on. None of them can call
+//! an engine or a SAT solver. Certificates are untrusted: a bad one is refused with the reason.
+//!
+//! The hidden modules define the evidence for each kind of question. Their stored form is stable, and their Rust
+//! types are not public API.
+#![forbid(unsafe_code)]
+
+mod certificate;
+
+#[doc(hidden)]
+pub mod global;
+#[doc(hidden)]
+pub mod modular;
+#[doc(hidden)]
+pub mod parity;
+#[doc(hidden)]
+pub mod persistent;
+#[doc(hidden)]
+pub mod rounds;
+
+use std::io::BufRead;
+
+use recurve_games::{Game, GameError};
+use thiserror::Error;
+
+pub use certificate::{Certificate, Evidence, FORMAT_VERSION, Verdict};
+
+/// Why a certificate proves nothing.
+#[derive(Debug, Error)]
+#[non_exhaustive]
+pub enum CheckError {
+    /// The game itself is malformed.
+    #[error(transparent)]
+    Game(#[from] GameError),
+    /// The text is not a certificate.
+    #[error("not a certificate: {0}")]
+    Unreadable(String),
+    /// A later release wrote the certificate.
+    #[error("the certificate has format version {0}, and this release reads up to {FORMAT_VERSION}")]
+    Version(u64),
+    /// The certificate claims `unknown`.
+    #[error("the certificate claims no verdict")]
+    NoVerdict,
+    /// The evidence does not prove the verdict. The error says which step fails.
+    #[error(transparent)]
+    Evidence(Box<dyn std::error::Error + Send + Sync>),
+}
+
+/// Checks that `certificate` proves its verdict on `game`, and returns what it proves, in words.
+///
+/// `proof` is whatever follows the certificate's first line. It is streamed.
+pub fn check(game: &Game, certificate: &Certificate, proof: &mut dyn BufRead) -> Result<String, CheckError> {
+    game.validate()?;
+    let won = match certificate.verdict {
+        Verdict::Win => true,
+        Verdict::Lose => false,
+        Verdict::Unknown => return Err(CheckError::NoVerdict),
+    };
+    match &certificate.evidence {
+        Evidence::Modular(evidence) => modular::check(game, won, evidence, proof).map_err(Box::from),
+        Evidence::Persistent(evidence) => persistent::check(game, won, evidence, proof).map_err(Box::from),
+        Evidence::Global(evidence) => global::check(game, won, evidence).map_err(Box::from),
+        Evidence::Parity(evidence) => parity::check(game, won, evidence).map_err(Box::from),
+        Evidence::Rounds(evidence) => rounds::check(game, won, evidence, proof).map_err(Box::from),
+    }
+    .map_err(CheckError::Evidence)
+}

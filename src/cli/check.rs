@@ -1,0 +1,70 @@
+//! `recurve check` and `recurve check-proof`.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use recurve_games::Game;
+
+use super::{Exit, complain};
+use crate::formats::{self, ReadOptions};
+use crate::output::write_stdout;
+use crate::{Error, parity};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct Args {
+    /// The game
+    file: PathBuf,
+    /// A certificate of `recurve solve`, or a PGSolver solution
+    certificate: PathBuf,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct ProofArgs {
+    /// The formula, in DIMACS
+    formula: PathBuf,
+    /// The proof, in text or binary LRAT
+    proof: PathBuf,
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit, Error> {
+    let input = formats::read_game(&args.file, &args.read)?;
+    let mut stored = open(&args.certificate)?;
+    let is_ours = stored.fill_buf()?.iter().take(8).any(|&byte| byte == b'{');
+    match &input.game {
+        Game::Parity(game) if !is_ours => conclude(parity::check_solution_file(game, &mut stored)?),
+        game => conclude(crate::check(game, stored)),
+    }
+}
+
+pub(super) fn run_proof(args: &ProofArgs) -> Result<Exit, Error> {
+    let (_formula, _proof) = (formats::read_cnf(&args.formula)?, open(&args.proof)?);
+    Err(Error::Usage("this command is not supported yet".into()))
+}
+
+fn open(path: &Path) -> Result<Box<dyn BufRead>, Error> {
+    if path == Path::new("-") {
+        return Ok(Box::new(io::stdin().lock()));
+    }
+    let opened =
+        File::open(path).map(|file| BufReader::with_capacity(1 << 16, file)).and_then(|mut reader| {
+            reader.fill_buf()?;
+            Ok(reader)
+        });
+    Ok(Box::new(opened.map_err(Error::io(format!("cannot read {}", path.display())))?))
+}
+
+fn conclude(result: Result<String, impl Display>) -> Result<Exit, Error> {
+    match result {
+        Ok(proved) => write_stdout(|out| Ok(writeln!(out, "valid: {proved}")?)).map(|()| Exit::Success),
+        Err(fault) => {
+            complain(format_args!("invalid: {fault}"));
+            Ok(Exit::Refuted)
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! The `recurve` command.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    recurve::cli::main()
+}
