@@ -1,11 +1,53 @@
-//! Engines for parity questions.
+//! Engines for finite parity games.
+
+mod attractor;
+mod improvement;
+mod tangles;
+
+use recurve_checker::Evidence;
+pub(crate) use recurve_checker::parity::Solution;
+use recurve_games::parity::Parity;
+use recurve_games::{Game, Player};
+pub(crate) use tangles::solve;
 
 use crate::engine::Engine;
 use crate::formats::Input;
 use crate::report::Report;
-use crate::{Error, Outcome};
+use crate::{Budget, Error, Outcome, Stop, StrategyClass};
 
-pub(crate) const ENGINES: &[Engine] = &[];
+pub(crate) const ENGINES: &[Engine] = &[
+    Engine {
+        name: "tangles",
+        summary: "finite parity games, by tangle learning",
+        class: StrategyClass::Global,
+        backends: &[],
+        supports: |game, _| matches!(game, Game::Parity(_)),
+        solve: |game, options| answer(game, options, solve),
+    },
+    Engine {
+        name: "improvement",
+        summary: "finite parity games, by strategy improvement",
+        class: StrategyClass::Global,
+        backends: &[],
+        supports: |game, _| matches!(game, Game::Parity(_)),
+        solve: |game, options| answer(game, options, improvement::solve),
+    },
+];
+
+fn answer(
+    game: &Game,
+    options: &crate::Options,
+    solve: fn(&Parity, &Budget) -> Result<Solution, Stop>,
+) -> Result<Outcome, Error> {
+    let Game::Parity(game) = game else { unreachable!("the engine supports parity games only") };
+    let solution = solve(game, &options.budget)?;
+    let (winner, [won, lost]) = (solution.winners[game.start as usize], solution.regions());
+    let start = game.id(game.start);
+    Ok(Outcome::proved(winner == Player::Zero, Evidence::Parity(solution))
+        .with_field("regions", [won, lost])
+        .with_note(format!("Vertex {start} is won by {winner}."))
+        .with_note(format!("Of the {} vertices, player 0 wins {won} and player 1 wins {lost}.", won + lost)))
+}
 
 /// Adds this family's part to the report. Outcomes of other families add nothing.
 pub(crate) fn describe(
