@@ -8,6 +8,7 @@
 #![forbid(unsafe_code)]
 
 mod certificate;
+pub mod lrat;
 
 #[doc(hidden)]
 pub mod global;

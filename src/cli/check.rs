@@ -43,8 +43,9 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
 }
 
 pub(super) fn run_proof(args: &ProofArgs) -> Result<Exit, Error> {
-    let (_formula, _proof) = (formats::read_cnf(&args.formula)?, open(&args.proof)?);
-    Err(Error::Usage("this command is not supported yet".into()))
+    let formula = formats::read_cnf(&args.formula)?;
+    let refuted = recurve_checker::lrat::check(&formula, &mut open(&args.proof)?);
+    conclude(refuted.map(|()| "the formula is unsatisfiable".into()))
 }
 
 fn open(path: &Path) -> Result<Box<dyn BufRead>, Error> {
