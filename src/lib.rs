@@ -9,6 +9,8 @@ mod output;
 mod process;
 mod proof;
 mod report;
+mod sat;
+mod smt;
 
 mod crosscheck;
 mod draw;

@@ -57,3 +57,13 @@ fn in_context(error: Error, context: String) -> Error {
         other => other,
     }
 }
+
+/// Lets `fill` write a temporary file for another program to read. It is removed when the path is dropped.
+pub(crate) fn temporary_file(
+    suffix: &str,
+    fill: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+) -> Result<tempfile::TempPath, Error> {
+    let file = tempfile::Builder::new().prefix("recurve-").suffix(suffix).tempfile().map_err(Error::from);
+    let written = file.and_then(|mut file| buffered(&mut file, fill).map(|()| file.into_temp_path()));
+    written.map_err(|error| in_context(error, "cannot write a temporary file".into()))
+}
