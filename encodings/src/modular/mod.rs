@@ -1,1 +1,5 @@
-//! Formulas for modular strategies.
+//! Formulas for modular strategies, and the flat graph that they speak of.
+
+mod edges;
+
+pub use edges::Edges;
