@@ -1,5 +1,6 @@
 //! The names that users give to the parts of a game.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::ops::Deref;
 
@@ -24,6 +25,20 @@ impl Deref for Name {
 
     #[inline]
     fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl AsRef<str> for Name {
+    #[inline]
+    fn as_ref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl Borrow<str> for Name {
+    #[inline]
+    fn borrow(&self) -> &str {
         &self.0
     }
 }
