@@ -4,11 +4,12 @@ use recurve_games::recursive::Recursive;
 
 use super::Source;
 use crate::Error;
+use crate::program::{self, Compiled};
 
-/// Reads the game in `source`.
-pub(super) fn read(
-    source: &Source,
-    _options: &super::ReadOptions,
-) -> Result<(Recursive, crate::program::Compiled), Error> {
-    Err(source.error(0..0, "programs are not supported yet").into())
+/// Compiles the program in `source`.
+pub(super) fn read(source: &Source, _options: &super::ReadOptions) -> Result<(Recursive, Compiled), Error> {
+    program::compile(source.text()).map_err(|fault| {
+        let error = source.error(fault.span.range(), fault.message);
+        fault.hint.into_iter().fold(error, |error, hint| error.with_hint(hint)).into()
+    })
 }
