@@ -21,7 +21,7 @@ pub(crate) const ENGINES: &[Engine] = &[
         summary: "finite parity games, by tangle learning",
         class: StrategyClass::Global,
         backends: &[],
-        supports: |game, _| matches!(game, Game::Parity(_)),
+        supports: |game, options| matches!(game, Game::Parity(_)) && !options.global.is_rephrased(),
         solve: |game, options| answer(game, options, solve),
     },
     Engine {
@@ -29,7 +29,7 @@ pub(crate) const ENGINES: &[Engine] = &[
         summary: "finite parity games, by strategy improvement",
         class: StrategyClass::Global,
         backends: &[],
-        supports: |game, _| matches!(game, Game::Parity(_)),
+        supports: |game, options| matches!(game, Game::Parity(_)) && !options.global.is_rephrased(),
         solve: |game, options| answer(game, options, improvement::solve),
     },
 ];

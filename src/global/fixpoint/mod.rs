@@ -1,0 +1,219 @@
+//! The fixed-point engine: the value of a node is the antichain of the least claims with which a player wins there.
+//!
+//! Antichains can be exponentially wide, most of all on the way to a fixed point, and yet a few of their claims
+//! nearly always carry the win. So the engine keeps only so many at each node, which proves wins and no losses, and
+//! works for both players in turn, doubling the width until one of them wins each root. Each pass starts from what
+//! the last has proved, and skips the components that lost no claim.
+
+mod antichain;
+mod claim;
+mod contexts;
+mod extract;
+mod journal;
+mod nest;
+mod system;
+
+use std::rc::Rc;
+
+use recurve_checker::global::Arena;
+use recurve_games::Player;
+
+use self::antichain::Antichain;
+use self::claim::{Claim, Scale};
+use self::journal::Journal;
+use self::nest::Nest;
+use self::system::{Equations, System};
+use super::effort::Effort;
+use super::reduced::Solved;
+use crate::Stop;
+
+/// The width of the first pass.
+const FIRST_WIDTH: usize = 4;
+
+/// What has been proved for one player.
+struct Prover<'a> {
+    /// The dependencies between the nodes.
+    system: &'a System<'a>,
+    /// The player.
+    player: Player,
+    /// How she sees the priorities.
+    scale: Scale,
+    /// The best claims proved at each node.
+    values: Vec<Antichain>,
+    /// Whether each component's values are the whole truth.
+    exact: Vec<bool>,
+    /// All claims proved, in order.
+    journal: Journal,
+}
+
+impl<'a> Prover<'a> {
+    fn new(system: &'a System<'a>, player: Player) -> Self {
+        let nodes = system.arena.nodes.len();
+        Self {
+            system,
+            player,
+            scale: Scale::new(system.arena, player),
+            values: vec![Antichain::default(); nodes],
+            exact: vec![false; system.components.len()],
+            journal: Journal::new(nodes),
+        }
+    }
+
+    fn equations(&self) -> Equations<'_> {
+        Equations { system: self.system, player: self.player, scale: &self.scale }
+    }
+
+    fn wins_outright(&self, node: u32) -> bool {
+        self.values[node as usize].first().is_some_and(|claim| claim.weight == 0)
+    }
+
+    fn is_exact(&self, node: u32) -> bool {
+        self.exact[self.system.places[node as usize].0 as usize]
+    }
+
+    /// Solves each component that is not exact yet, with antichains of this width.
+    fn pass(
+        &mut self,
+        width: usize,
+        opponent: &Self,
+        contexts: &[Vec<Rc<Claim>>],
+        effort: &mut Effort,
+    ) -> Result<(), Stop> {
+        let (system, arena) = (self.system, self.system.arena);
+        let (nothing, everything) = (Antichain::default(), Antichain::from([Claim::default()]));
+        for component in system.components.vertices() {
+            if self.exact[component as usize] {
+                continue;
+            }
+            let members = system.components.successors(component);
+            let mut nest = Nest {
+                equations: Equations { system, player: self.player, scale: &self.scale },
+                component,
+                proved: &self.values,
+                width,
+                contexts,
+                journal: &mut self.journal,
+                effort,
+                has_dropped: false,
+            };
+            let ceiling =
+                |&node| if opponent.wins_outright(node) { nothing.clone() } else { everything.clone() };
+            let values = match *members {
+                [node] if arena.successors(node).all(|to| to != node) => vec![nest.solve_alone(node)?],
+                _ => nest.solve(members.iter().map(ceiling).collect())?,
+            };
+            self.exact[component as usize] = !nest.has_dropped;
+            members.iter().zip(values).for_each(|(&node, value)| self.values[node as usize] = value);
+            let is_decided = |&node: &u32| self.wins_outright(node) || opponent.wins_outright(node);
+            self.exact[component as usize] = members.iter().all(is_decided)
+                || members
+                    .iter()
+                    .flat_map(|&node| arena.successors(node).chain([node]))
+                    .all(|to| self.is_exact(to));
+        }
+        Ok(())
+    }
+}
+
+/// Both players' provers.
+struct Duel<'a> {
+    /// The provers, by player.
+    provers: [Prover<'a>; 2],
+    /// The nodes to decide. No play from them leaves their frame.
+    roots: &'a [u32],
+}
+
+impl Duel<'_> {
+    /// The roots at which no win has been proved.
+    fn open_roots(&self) -> impl Iterator<Item = u32> + '_ {
+        self.roots
+            .iter()
+            .copied()
+            .filter(|&root| !self.provers.iter().any(|prover| prover.wins_outright(root)))
+    }
+
+    /// The winner from each root, if all are known. One who cannot win, with nothing dropped, has lost.
+    fn winners(&self) -> Option<Vec<Player>> {
+        let winner = |&root: &u32| {
+            let proved =
+                self.provers.iter().find(|prover| prover.wins_outright(root)).map(|prover| prover.player);
+            proved
+                .or_else(|| Some(self.provers.iter().find(|prover| prover.is_exact(root))?.player.opponent()))
+        };
+        self.roots.iter().map(winner).collect()
+    }
+
+    /// Makes a pass for each player who may still win an open root.
+    fn round(&mut self, width: usize, effort: &mut Effort) -> Result<(), Stop> {
+        for index in 0..2 {
+            let (own, other) = (&self.provers[index], &self.provers[1 - index]);
+            if self.open_roots().all(|root| own.is_exact(root)) {
+                continue;
+            }
+            let contexts = if width == FIRST_WIDTH {
+                vec![]
+            } else {
+                contexts::guess(own.equations(), &other.values, self.open_roots(), width / 2, effort)?
+            };
+            let [own, other] =
+                self.provers.get_disjoint_mut([index, 1 - index]).expect("there are two players");
+            own.pass(width, other, &contexts, effort)?;
+        }
+        Ok(())
+    }
+}
+
+/// Decides each root. Unless `certify` is set, a winner whose opponent was refuted first may be left with no plan.
+pub(super) fn solve(
+    arena: &Arena,
+    roots: &[u32],
+    certify: bool,
+    effort: &mut Effort,
+) -> Result<Solved, Stop> {
+    let system = System::new(arena);
+    let provers = [Player::Zero, Player::One].map(|player| Prover::new(&system, player));
+    let mut duel = Duel { provers, roots };
+    let mut width = FIRST_WIDTH;
+    let winners = loop {
+        match (duel.round(width, effort), duel.winners()) {
+            (Ok(()), Some(winners)) if duel.open_roots().next().is_none() => break winners,
+            (Ok(()), Some(winners)) if !certify && width > FIRST_WIDTH => break winners,
+            (Ok(()), _) => width *= 2,
+            (Err(_), Some(winners)) => return Ok(Solved { winners, plans: vec![] }),
+            (Err(stop), None) => return Err(stop),
+        }
+        let (nodes, open) = (arena.nodes.len(), duel.open_roots().count());
+        effort.note(format!(
+            "{nodes} positions, {open} of {} starts open at {} claims each",
+            roots.len(),
+            width / 2
+        ));
+    };
+    let winning = duel.provers.iter().filter(|prover| roots.iter().any(|&root| prover.wins_outright(root)));
+    let plans = winning.map(|prover| extract::plan(prover.equations(), &prover.journal, roots, effort));
+    Ok(Solved { winners, plans: plans.collect::<Result<_, _>>()? })
+}
+
+/// For each of `roots`, the exit nodes of each least claim of player 0. One of these sets may hold another.
+pub(super) fn exit_sets(
+    arena: &Arena,
+    roots: &[u32],
+    effort: &mut Effort,
+) -> Result<Vec<Vec<Vec<u32>>>, Stop> {
+    let system = System::new(arena);
+    let [mut zero, mut one] = [Player::Zero, Player::One].map(|player| Prover::new(&system, player));
+    let mut width = FIRST_WIDTH;
+    loop {
+        zero.pass(width, &one, &[], effort)?;
+        if roots.iter().all(|&root| zero.is_exact(root)) {
+            break;
+        }
+        effort.note(format!("{} positions, some with over {width} claims", arena.nodes.len()));
+        one.pass(width, &zero, &[], effort)?;
+        width *= 2;
+    }
+    let exits = |claim: &Claim| {
+        claim.thresholds(&zero.scale).into_iter().map(|(exit, _)| system.exits[exit as usize]).collect()
+    };
+    Ok(roots.iter().map(|&root| zero.values[root as usize].iter().map(exits).collect()).collect())
+}
