@@ -36,7 +36,10 @@ pub(super) fn decode(
     let before = String::from_utf8_lossy(&bytes[..valid]);
     if known.is_some() {
         let message = format!("the byte 0x{:02X} is not valid UTF-8", bytes[valid]);
-        let error = InputError::in_text(name, &String::from_utf8_lossy(bytes), valid..valid + 1, message);
+        let text = String::from_utf8_lossy(bytes);
+        let unmarked = text.trim_start_matches('\u{feff}');
+        let at = valid - (text.len() - unmarked.len());
+        let error = InputError::in_text(name, unmarked, at..at + 1, message);
         return Err(error.with_hint("save the whole file in one encoding"));
     }
     if bytes.iter().take(SAMPLE).any(|&byte| byte == 0) {

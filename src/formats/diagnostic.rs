@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use itertools::Itertools;
 
 /// How many characters of the line are shown on each side of a fault. A generated file is often one long line.
@@ -100,18 +100,18 @@ impl std::error::Error for InputError {}
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { file, message, hint, place } = &*self.0;
-        let title = Level::ERROR.primary_title(message);
-        let origin = Origin::path(printable(file));
-        let group = match place {
-            None => title.element(origin),
-            Some(place) => title.element(origin.line(place.line).char_column(place.column)).element(
-                Snippet::source(&place.excerpt)
-                    .line_start(place.line)
-                    .annotation(AnnotationKind::Primary.span(place.span.clone())),
-            ),
-        };
-        let group = group.elements(hint.iter().map(|hint| Level::HELP.with_name("hint").message(hint)));
-        f.write_str(&Renderer::plain().render(&[group]))
+        let (file, margin) =
+            (printable(file), place.as_ref().map_or(1, |place| place.line.to_string().len()));
+        write!(f, "error: {message}\n{:margin$}--> {file}", "")?;
+        // The excerpt may be cut on the left, so the renderer cannot be left to count the column.
+        if let Some(Place { line, column, excerpt, span }) = place {
+            let snippet = Snippet::source(excerpt)
+                .line_start(*line)
+                .annotation(AnnotationKind::Primary.span(span.clone()));
+            let rendered = Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]);
+            write!(f, ":{line}:{column}\n{rendered}")?;
+        }
+        hint.iter().try_for_each(|hint| write!(f, "\n{:margin$} = hint: {hint}", ""))
     }
 }
 

@@ -40,12 +40,9 @@ impl fmt::Display for Format {
 impl Format {
     /// The format that the extension of `name` stands for, in any case and under that of a compressor.
     pub(crate) fn of_name(name: &str) -> Option<Self> {
-        let name = name.to_ascii_lowercase();
-        let name =
-            [".gz", ".bz2", ".xz"].iter().find_map(|packed| name.strip_suffix(packed)).unwrap_or(&name);
-        match name.rsplit_once('.')?.1 {
-            "text" => None,
-            extension => Self::from_str(extension, false).ok(),
+        match uncompressed_name(name).rsplit_once('.')?.1 {
+            extension if extension.eq_ignore_ascii_case("text") => None,
+            extension => Self::from_str(extension, true).ok(),
         }
     }
 
@@ -85,4 +82,11 @@ impl Format {
             _ => None,
         }
     }
+}
+
+/// `name` without the extension of a compressor.
+pub(crate) fn uncompressed_name(name: &str) -> &str {
+    let is_compressor =
+        |extension: &str| ["gz", "bz2", "xz"].iter().any(|known| known.eq_ignore_ascii_case(extension));
+    name.rsplit_once('.').filter(|(_, extension)| is_compressor(extension)).map_or(name, |(stem, _)| stem)
 }

@@ -15,6 +15,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod convert;
 mod decode;
 mod diagnostic;
 mod dimacs;
@@ -26,6 +27,7 @@ pub(crate) mod pgsolver;
 mod prog;
 mod rename;
 mod source;
+mod text;
 pub(crate) mod tts;
 mod unpack;
 
@@ -36,9 +38,11 @@ use encoding_rs::Encoding;
 use recurve_encodings::Cnf;
 use recurve_games::Game;
 
+pub use convert::{to_pushdown, to_recursive};
 pub use diagnostic::InputError;
 pub(crate) use diagnostic::{printable, suggest};
 pub use format::Format;
+pub(crate) use format::uncompressed_name;
 pub(crate) use source::Source;
 pub(crate) use unpack::open_stream;
 
@@ -143,7 +147,7 @@ fn read(source: &Source, options: &ReadOptions) -> Result<Input, Error> {
 fn read_as(format: Format, source: &Source, options: &ReadOptions) -> Result<(Game, Origin), Error> {
     Ok(match format {
         Format::Json => (json::read(source)?, Origin::Game),
-        Format::Game => return Err(source.error(0..0, "`.game` files are not supported yet").into()),
+        Format::Game => (text::read(source)?, Origin::Game),
         Format::Pdg => (pdg::read(source)?.into(), Origin::Game),
         Format::Pg => (pgsolver::read(source)?.into(), Origin::Game),
         Format::Tts => (tts::read(source, options)?.into(), Origin::Game),
@@ -168,18 +172,33 @@ fn suspect_format(error: InputError, tried: Format, source: &Source) -> InputErr
     }
 }
 
-/// Writes `game` as [`Format::Json`], [`Format::Game`] or [`Format::Pdg`].
+/// Writes `game` as [`Format::Json`], [`Format::Game`] or [`Format::Pdg`], or a parity game as [`Format::Pg`].
 ///
-/// A file refers to things by name, so a name that is taken already gets a suffix, and a dot in a recursive
-/// game's name becomes `_`. A game that was read from JSON or text has no such names.
+/// Where the format does not have the game's kind, what is written is its [pushdown game](to_pushdown).
+///
+/// A file refers to things by name, so a name that is taken already gets a suffix, and a character that the
+/// format cannot have in it becomes `_`. A game that was read from JSON or text goes to either unchanged.
 pub fn write_game(game: &Game, format: Format, out: &mut dyn Write) -> Result<(), Error> {
     game.validate()?;
-    match format {
-        Format::Json => json::write(&rename::with_distinct_names(game), out),
+    match (format, game) {
+        (Format::Json | Format::Game, Game::Parity(_)) => write_game(&to_pushdown(game)?.into(), format, out),
+        (Format::Json, _) => json::write(&rename::with_distinct_names(game), out),
+        (Format::Game, _) => text::write(&rename::with_distinct_names(game), out),
+        (Format::Pdg, Game::Recursive(_) | Game::Pushdown(_) | Game::Parity(_)) => {
+            convert::write_pdg(game, out)
+        }
         _ => Err(unwritable(game, format)),
     }
 }
 
 fn unwritable(game: &Game, format: Format) -> Error {
-    Error::Usage(format!("a {} game cannot be written as `{format}`", game.kind()))
+    let advice = match (format, game) {
+        (_, Game::Threads(_)) => "it is only read",
+        (Format::Cnf, _) => "`recurve encode --to dimacs` writes its formula",
+        (Format::Pg, Game::Recursive(_) | Game::Pushdown(_)) => {
+            "`recurve encode --to pgsolver` writes its finite game"
+        }
+        _ => "`json` and `game` can hold it",
+    };
+    Error::Usage(format!("a {} game cannot be written as `{format}`; {advice}", game.kind()))
 }

@@ -140,11 +140,6 @@ impl Scope {
         self.declared.clear();
     }
 
-    /// The declarations, in order.
-    pub fn declared(&self) -> &[Word] {
-        &self.declared
-    }
-
     /// The number of `word`, if it is declared.
     #[inline]
     pub fn get(&self, word: Word) -> Option<u32> {

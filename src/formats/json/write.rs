@@ -8,7 +8,7 @@ use recurve_games::dynamic::{self, Dynamic};
 use recurve_games::multi_pushdown::{self, MultiPushdown};
 use recurve_games::pushdown::Pushdown;
 use recurve_games::recursive::Recursive;
-use recurve_games::{Game, ModuleId, Name, NodeId, Objective, Player, Position, Stuck};
+use recurve_games::{Game, ModuleId, Name, NodeId, Objective, Player, Position, StateId, Stuck, SymbolId};
 
 use super::VERSION;
 use crate::Error;
@@ -57,10 +57,8 @@ fn module(game: &Recursive, id: ModuleId) -> impl Display {
 }
 
 fn pushdown(game: &Pushdown, out: &mut dyn Write) -> io::Result<()> {
-    let state = |state| quoted(&game.states[state as recurve_games::StateId].name);
-    let word = |word: &[recurve_games::SymbolId]| {
-        names(word.iter().map(|&symbol| &game.symbols[symbol])).to_string()
-    };
+    let state = |state: StateId| quoted(&game.states[state].name);
+    let word = |word: &[SymbolId]| names(word.iter().map(|&symbol| &game.symbols[symbol])).to_string();
     let start = &game.start;
     member(
         out,

@@ -1,0 +1,9 @@
+//! Reading, writing, converting, drawing and playing games.
+
+mod conversion;
+mod diagnostics;
+mod files;
+mod foreign;
+mod round_trip;
+mod schema;
+mod support;
