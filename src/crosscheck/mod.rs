@@ -1,1 +1,162 @@
-//! Comparing solvers.
+//! Giving one game to every solver that takes it, and comparing what they say.
+
+mod answer;
+mod builtin;
+mod config;
+mod finding;
+mod outside;
+mod reply;
+mod shrink;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use itertools::Itertools;
+use recurve_games::Game;
+
+pub(crate) use self::answer::{Answer, Status, Support};
+pub(crate) use self::config::Solver;
+pub(crate) use self::finding::Finding;
+use crate::engine::{self, Engine};
+use crate::{Backend, Budget, Error, Options, process};
+
+/// The solvers to compare, and the terms on which they run.
+#[derive(Clone)]
+pub(crate) struct Panel {
+    /// The question. Its budget limits memory, and interrupts the whole comparison.
+    options: Options,
+    /// The time that each solver has for each game.
+    timeout: Duration,
+    /// The engines to run, each with a back end if it uses one, and with its name in reports.
+    engines: Vec<(&'static Engine, Backend, String)>,
+    /// The outside solvers.
+    outside: Vec<Solver>,
+    /// Whether an outside solver is at fault when it gives no answer.
+    pub is_strict: bool,
+}
+
+impl Panel {
+    /// Every engine and back end that is at hand and not named in `skip`, and the `outside` solvers.
+    pub(crate) fn new(
+        options: Options,
+        timeout: Duration,
+        skip: &[String],
+        mut outside: Vec<Solver>,
+    ) -> Result<Self, Error> {
+        let mut engines = Vec::new();
+        for engine in engine::all() {
+            let with = |&backend: &Backend| (engine, backend, format!("{}/{backend}", engine.name));
+            match engine.backends {
+                [] => engines.push((engine, Backend::default(), engine.name.to_string())),
+                backends => engines.extend(backends.iter().map(with)),
+            }
+        }
+        let is_called = |name: &str, word: &str| name == word || name.split('/').contains(word);
+        if let Some(word) = skip
+            .iter()
+            .chain(&options.engine)
+            .find(|word| !engines.iter().any(|(.., name)| is_called(name, word)))
+        {
+            let names = engines.iter().map(|(.., name)| name).unique().join(", ");
+            return Err(Error::Usage(format!("there is no engine or back end `{word}`; there are: {names}")));
+        }
+        engines.retain(|(_, backend, name)| {
+            is_at_hand(*backend, &options)
+                && options.engine.iter().all(|word| is_called(name, word))
+                && !skip.iter().any(|word| is_called(name, word))
+        });
+        let mut taken = engines.iter().map(|(.., name)| name.clone()).collect_vec();
+        for solver in &mut outside {
+            let numbered = (2..).map(|number| format!("{}#{number}", solver.name));
+            let free =
+                std::iter::once(solver.name.clone()).chain(numbered).find(|name| !taken.contains(name));
+            solver.name = free.expect("some number is free");
+            taken.push(solver.name.clone());
+        }
+        Ok(Self { options, timeout, engines, outside, is_strict: false })
+    }
+
+    /// The same panel, asking about this class of strategies unless one was named.
+    pub(crate) fn preferring(&self, class: crate::StrategyClass) -> Self {
+        let strategy = self.options.strategy.or(Some(class));
+        Self { options: Options { strategy, ..self.options.clone() }, ..self.clone() }
+    }
+
+    /// Gives `game` to every solver that takes it.
+    pub(crate) fn examine(&self, game: &Arc<Game>) -> Result<Finding, Error> {
+        game.validate()?;
+        let overall = &self.options.budget;
+        let applicable = engine::applicable(game, &self.options).collect_vec();
+        if applicable.is_empty() {
+            // Solving says which classes would work.
+            crate::solve(
+                game,
+                &Options { solver_command: None, backend: Backend::default(), ..self.options.clone() },
+            )?;
+        }
+        let mut answers = Vec::new();
+        for (engine, backend, name) in &self.engines {
+            if applicable.iter().any(|&other| std::ptr::eq(other, *engine)) {
+                builtin::check_interruption(overall)?;
+                let budget = Budget::default().with_memory(overall.memory_limit()).with_timeout(self.timeout);
+                let options = Options { backend: *backend, certify: true, budget, ..self.options.clone() };
+                answers
+                    .push(Answer { solver: name.clone(), ..builtin::run(engine, game, options, overall)? });
+            }
+        }
+        // The memory budget is for this process, so it says nothing about another.
+        let limits = || overall.clone().with_timeout(self.timeout);
+        for solver in &self.outside {
+            let options = Options { budget: limits(), ..self.options.clone() };
+            let answer = outside::run(solver, game, &options, || limits().with_memory(u64::MAX - 1))?;
+            answers.push(Answer { solver: solver.name.clone(), ..answer });
+        }
+        builtin::check_interruption(overall)?;
+        if answers.iter().all(|answer| answer.status == Status::Skipped) {
+            let reason = answers.pop().and_then(|answer| answer.detail);
+            return Err(Error::Usage(reason.unwrap_or_else(|| "no chosen solver takes this game".into())));
+        }
+        Ok(Finding::new(answers, |answer| self.is_to_blame(answer)))
+    }
+
+    /// Whether ending in this way is a fault. Recurve's own engines must never fail.
+    fn is_to_blame(&self, answer: &Answer) -> bool {
+        if self.outside.iter().any(|solver| solver.name == answer.solver) {
+            self.is_strict && matches!(answer.status, Status::Timeout | Status::Crashed | Status::Unreadable)
+        } else {
+            answer.status == Status::Crashed
+        }
+    }
+
+    /// A game that shows the fault in `finding` as `game` does, and that no single cut leaves faulty.
+    ///
+    /// An interruption gives the smallest game so far.
+    pub(crate) fn shrink(&self, game: &Game, finding: &Finding) -> (Game, Finding) {
+        let mut panel = self.clone();
+        if !finding.wrong.is_empty() {
+            // Solvers that gave no answer would only add their time limit to every step.
+            let matters = |name: &str| {
+                finding.blames(name)
+                    || finding.answers.iter().any(|answer| answer.solver == name && answer.is_decided())
+            };
+            panel.engines.retain(|(.., name)| matters(name));
+            panel.outside.retain(|solver| matters(&solver.name));
+        }
+        let mut last = finding.clone();
+        let smallest = shrink::shrink(game, &mut |candidate| {
+            builtin::check_interruption(&self.options.budget)?;
+            let repeated =
+                panel.examine(&Arc::new(candidate.clone())).ok().filter(|again| again.repeats(finding));
+            Ok(repeated.map(|again| last = again).is_some())
+        });
+        (smallest, last)
+    }
+}
+
+fn is_at_hand(backend: Backend, options: &Options) -> bool {
+    match backend {
+        Backend::Cadical | Backend::Varisat => true,
+        Backend::Z3 => cfg!(feature = "z3") || process::exists("z3"),
+        Backend::External => options.solver_command.is_some(),
+    }
+}

@@ -81,11 +81,17 @@ impl Family {
 
     /// The member with this size and seed. It is the same on every platform.
     pub fn game(&self, size: u32, seed: u64) -> Result<Game, Error> {
-        if !(1..=self.largest_size).contains(&size) {
-            let (name, largest) = (self.name, self.largest_size);
-            return Err(Error::Usage(format!("the size of `{name}` is from 1 to {largest}, not {size}")));
-        }
+        self.check_size(size)?;
         Ok((self.build)(size, &mut Rng::with_seed(seed)))
+    }
+
+    /// Fails unless the family has members of this size.
+    pub(crate) fn check_size(&self, size: u32) -> Result<(), Error> {
+        let (name, largest) = (self.name, self.largest_size);
+        if (1..=largest).contains(&size) {
+            return Ok(());
+        }
+        Err(Error::Usage(format!("the size of `{name}` is from 1 to {largest}, not {size}")))
     }
 }
 
