@@ -187,6 +187,7 @@ pub fn write_game(game: &Game, format: Format, out: &mut dyn Write) -> Result<()
         (Format::Pdg, Game::Recursive(_) | Game::Pushdown(_) | Game::Parity(_)) => {
             convert::write_pdg(game, out)
         }
+        (Format::Pg, Game::Parity(game)) => Ok(pgsolver::write(game, out)?),
         _ => Err(unwritable(game, format)),
     }
 }

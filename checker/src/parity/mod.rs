@@ -1,6 +1,5 @@
 //! Solutions of finite parity games, and their check.
 
-mod components;
 mod cycles;
 
 use itertools::Itertools;
@@ -8,8 +7,8 @@ use recurve_games::parity::{Decisive, Graph, Parity};
 use recurve_games::{Game, Player};
 use serde::{Deserialize, Serialize};
 
-pub use components::Components;
 pub use cycles::odd_cycle;
+pub use recurve_games::parity::Components;
 
 /// The most vertices of a cycle that a message lists.
 const LONGEST_LISTING: usize = 24;

@@ -1,5 +1,10 @@
 //! Finite parity games.
 
+mod components;
+
+#[doc(hidden)]
+pub use components::Components;
+
 use crate::error::require;
 use crate::{GameError, Name, Player};
 
