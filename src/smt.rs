@@ -1,7 +1,7 @@
 //! Z3: linked with the `z3` feature, and otherwise run from the PATH.
 
 use itertools::Itertools;
-use recurve_encodings::{Cnf, Lit};
+use recurve_encodings::Cnf;
 
 use crate::sat::Model;
 use crate::{Budget, Error};
@@ -9,13 +9,9 @@ use crate::{Budget, Error};
 /// Decides a formula in conjunctive normal form.
 pub(crate) fn solve_cnf(formula: &Cnf, budget: &Budget) -> Result<Option<Model>, Error> {
     let names = (1..=formula.variables()).map(|variable| format!("x{variable}")).collect_vec();
-    let term =
-        |&literal: &Lit| if literal > 0 { format!("x{literal}") } else { format!("(not x{})", -literal) };
-    let declarations = names.iter().map(|name| format!("(declare-const {name} Bool)\n"));
-    let clauses = formula
-        .clauses()
-        .map(|clause| format!("(assert (or false {}))\n", clause.iter().map(term).join(" ")));
-    Ok(solve(&declarations.chain(clauses).join(""), &names, budget)?.map(Model::from_iter))
+    let mut script = Vec::new();
+    formula.write_assertions(&mut script)?;
+    Ok(solve(&String::from_utf8_lossy(&script), &names, budget)?.map(Model::from_iter))
 }
 
 /// Decides a script of declarations and assertions. If it is satisfiable, gives the `wanted` Boolean constants.

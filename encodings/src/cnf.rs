@@ -79,4 +79,19 @@ impl Cnf {
         }
         Ok(())
     }
+
+    /// Writes SMT-LIB declarations and assertions, in which variable `n` is called `xn`.
+    #[doc(hidden)]
+    pub fn write_assertions(&self, out: &mut dyn Write) -> io::Result<()> {
+        (1..=self.variables).try_for_each(|variable| writeln!(out, "(declare-const x{variable} Bool)"))?;
+        for clause in self.clauses() {
+            // `or` takes at least two arguments.
+            write!(out, "(assert (or{}", " false".repeat(2usize.saturating_sub(clause.len())))?;
+            for &literal in clause {
+                if literal > 0 { write!(out, " x{literal}")? } else { write!(out, " (not x{})", -literal)? }
+            }
+            writeln!(out, "))")?;
+        }
+        Ok(())
+    }
 }

@@ -65,10 +65,10 @@ impl<'a> Edges<'a> {
         all.start + before..all.start + before + count
     }
 
-    /// The edges at these [places](Self::places).
+    /// The edge at one of the [places](Self::places).
     #[inline]
-    pub fn at(&self, places: Range<usize>) -> &[u32] {
-        &self.sorted[places]
+    pub fn at(&self, place: usize) -> u32 {
+        self.sorted[place]
     }
 
     /// The number of places.
