@@ -1,5 +1,6 @@
 //! Evidence about modular strategies: a strategy for a win, a refutation for a loss.
 
+mod refutation;
 mod strategy;
 
 use std::io::BufRead;
@@ -8,6 +9,7 @@ use recurve_games::recursive::Recursive;
 use recurve_games::{Game, Goal};
 use serde::{Deserialize, Serialize};
 
+pub use refutation::{Lemma, Reason, Refutation, RefutationError, Step};
 pub use strategy::{Plan, Strategy, StrategyError};
 
 /// The grounds for a verdict on modular strategies.
@@ -20,10 +22,6 @@ pub enum Evidence {
     Refutation(Refutation),
 }
 
-/// A proof that no modular strategy wins.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Refutation {}
-
 /// Why the evidence proves nothing.
 #[derive(Debug, thiserror::Error)]
 #[allow(missing_docs, reason = "the messages say what each variant means")]
@@ -34,6 +32,8 @@ pub enum Error {
     OtherVerdict,
     #[error(transparent)]
     Strategy(#[from] StrategyError),
+    #[error(transparent)]
+    Refutation(#[from] RefutationError),
 }
 
 /// The game, if modular strategies are defined for it.
@@ -45,10 +45,13 @@ pub fn modular_game(game: &Game) -> Option<&Recursive> {
 }
 
 /// Checks the evidence for a win or a loss, and returns what it proves, in words.
-pub fn check(game: &Game, won: bool, evidence: &Evidence, _proof: &mut dyn BufRead) -> Result<String, Error> {
+pub fn check(game: &Game, won: bool, evidence: &Evidence, proof: &mut dyn BufRead) -> Result<String, Error> {
     let game = modular_game(game).ok_or(Error::OtherGame)?;
     let (verdict, quantity) = match (evidence, won) {
         (Evidence::Strategy(strategy), true) => strategy.check(game).map(|()| ("win", "a"))?,
+        (Evidence::Refutation(refutation), false) => {
+            refutation.check(game, proof).map(|()| ("lose", "no"))?
+        }
         _ => return Err(Error::OtherVerdict),
     };
     let start = game.qualified_name(game.start.0, game.start.1);
