@@ -46,7 +46,6 @@ pub fn check(game: &games::Game, mut stored: impl std::io::BufRead) -> Result<St
 #[doc(hidden)]
 pub mod internals {
     pub use crate::global::internals as global;
-    pub use crate::modular::internals as modular;
     pub use crate::parity::internals as parity;
     pub use crate::program::internals as program;
     pub use crate::rounds::internals as rounds;

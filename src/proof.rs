@@ -1,9 +1,17 @@
 //! A clausal proof, kept in memory while it is small and in a temporary file after that.
 
 use std::io::{self, BufRead, BufReader, Seek, Write};
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
+use itertools::Itertools;
+use recurve_checker::lrat::{Step, Steps};
+use recurve_encodings::{Cnf, Lit};
+use rustc_hash::FxHashMap;
 use tempfile::SpooledTempFile;
+
+use crate::Error;
+use crate::output::write_file;
 
 /// The size at which a proof moves to a file.
 const MOST_IN_MEMORY: usize = 32 << 20;
@@ -35,4 +43,60 @@ impl Write for Proof {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Writes `formula.cnf`, `proof.lrat` and `proof.drat` into `folder`, all as text, for other checkers.
+pub(crate) fn export(formula: &Cnf, proof: &Proof, folder: &Path) -> Result<(), Error> {
+    std::fs::create_dir_all(folder).map_err(Error::io(format!("cannot create {}", folder.display())))?;
+    write_file(&folder.join("formula.cnf"), |out| Ok(formula.write_dimacs(out)?))?;
+    write_file(&folder.join("proof.lrat"), |lrat| {
+        write_file(&folder.join("proof.drat"), |drat| {
+            proof.read(|proof| transcribe(formula, proof, lrat, drat))?
+        })
+    })
+}
+
+/// Writes a binary proof as text, numbering its clauses on from the formula's without gaps.
+fn transcribe(
+    formula: &Cnf,
+    proof: &mut dyn BufRead,
+    lrat: &mut dyn Write,
+    drat: &mut dyn Write,
+) -> Result<(), Error> {
+    let unreadable = |error| Error::Solver(format!("the solver's proof is unreadable: {error}"));
+    let originals = formula.clauses().zip(1u64..).map(|(clause, id)| (id, (id, clause.to_vec())));
+    let mut live: FxHashMap<u64, (u64, Vec<Lit>)> = originals.collect();
+    let (mut steps, mut step, mut last) =
+        (Steps::new(proof).map_err(unreadable)?, Step::default(), formula.len() as u64);
+    let words = |clause: &[Lit]| clause.iter().chain(&[0]).join(" ");
+    while steps.read(&mut step).map_err(unreadable)? {
+        let Some(id) = step.id else {
+            // DRAT checkers disagree on what deleting a unit means, so units stay.
+            let deleted = step.hints.iter().filter_map(|id| live.remove(&id.unsigned_abs())).collect_vec();
+            writeln!(lrat, "{last} d {}", deleted.iter().map(|entry| entry.0).chain([0]).format(" "))?;
+            let mut longer = deleted.iter().filter(|entry| entry.1.len() > 1);
+            longer.try_for_each(|entry| writeln!(drat, "d {}", words(&entry.1)))?;
+            continue;
+        };
+        last += 1;
+        let renumbered =
+            |hint: &i64| hint.signum() * live.get(&hint.unsigned_abs()).map_or(0, |entry| entry.0 as i64);
+        writeln!(
+            lrat,
+            "{last} {} {}",
+            words(&step.clause),
+            step.hints.iter().map(renumbered).chain([0]).format(" ")
+        )?;
+        writeln!(drat, "{}", words(&step.clause))?;
+        if step.clause.is_empty() {
+            return Ok(());
+        }
+        live.insert(id, (last, step.clause.clone()));
+    }
+    // The formula itself holds the empty clause, and other checkers still want it derived.
+    if let Some(index) = formula.clauses().position(<[_]>::is_empty) {
+        writeln!(lrat, "{} 0 {} 0", last + 1, index + 1)?;
+        writeln!(drat, "0")?;
+    }
+    Ok(())
 }

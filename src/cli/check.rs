@@ -1,9 +1,8 @@
 //! `recurve check` and `recurve check-proof`.
 
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader};
-use std::path::{Path, PathBuf};
+use std::io::BufRead;
+use std::path::PathBuf;
 
 use recurve_games::Game;
 
@@ -34,7 +33,7 @@ pub(super) struct ProofArgs {
 
 pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     let input = formats::read_game(&args.file, &args.read)?;
-    let mut stored = open(&args.certificate)?;
+    let mut stored = formats::open_stream(&args.certificate)?;
     let is_ours = stored.fill_buf()?.iter().take(8).any(|&byte| byte == b'{');
     match &input.game {
         Game::Parity(game) if !is_ours => conclude(parity::check_solution_file(game, &mut stored)?),
@@ -44,20 +43,8 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
 
 pub(super) fn run_proof(args: &ProofArgs) -> Result<Exit, Error> {
     let formula = formats::read_cnf(&args.formula)?;
-    let refuted = recurve_checker::lrat::check(&formula, &mut open(&args.proof)?);
+    let refuted = recurve_checker::lrat::check(&formula, &mut formats::open_stream(&args.proof)?);
     conclude(refuted.map(|()| "the formula is unsatisfiable".into()))
-}
-
-fn open(path: &Path) -> Result<Box<dyn BufRead>, Error> {
-    if path == Path::new("-") {
-        return Ok(Box::new(io::stdin().lock()));
-    }
-    let opened =
-        File::open(path).map(|file| BufReader::with_capacity(1 << 16, file)).and_then(|mut reader| {
-            reader.fill_buf()?;
-            Ok(reader)
-        });
-    Ok(Box::new(opened.map_err(Error::io(format!("cannot read {}", path.display())))?))
 }
 
 fn conclude(result: Result<String, impl Display>) -> Result<Exit, Error> {

@@ -31,8 +31,8 @@ impl Encoding {
             (StrategyClass::Persistent, _) => {
                 return Err(Error::Usage("only modular and global strategies have an encoding".into()));
             }
-            (_, Game::Parity(_)) => parity::encode,
-            (_, Game::Recursive(_) | Game::Pushdown(_)) => global::encode,
+            (_, Game::Parity(_)) if !options.global.is_rephrased() => parity::encode,
+            (_, Game::Recursive(_) | Game::Pushdown(_) | Game::Parity(_)) => global::encode,
             _ => rounds::encode,
         };
         family(game, options, self, out)

@@ -96,8 +96,10 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
 
 /// Writes the files that were asked for, and says whether a certificate is among them.
 fn write_files(args: &Args, file: &Path, input: &Input, outcome: &Outcome) -> Result<bool, Error> {
-    if let Some(folder) = &args.proof_dir {
-        modular::export_proof(&input.game, outcome, folder)?;
+    if let (Some(folder), Some(proof)) = (&args.proof_dir, &outcome.proof)
+        && let Some(formula) = modular::refuted_formula(outcome)
+    {
+        crate::proof::export(&formula, proof, folder)?;
     }
     let Some(path) = args.certificate.as_ref().filter(|_| outcome.is_certified()) else { return Ok(false) };
     if path.canonicalize().is_ok_and(|path| file.canonicalize().is_ok_and(|file| file == path)) {

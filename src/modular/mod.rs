@@ -1,42 +1,119 @@
-//! Engines for modular questions.
+//! Engines for modular strategies (Alur, La Torre and Madhusudan, *Modular Strategies for Recursive Game Graphs*).
+//!
+//! Each engine only has to find exits with which the root of the arena wins. The strategy is read off from those
+//! and checked against the game. A loss is certified by the lemmas of the default engine, whichever found it.
 
+mod describe;
+mod evaluate;
+mod export;
+mod extract;
+mod labels;
 pub(crate) mod satisfiability;
+mod search;
+mod whole;
 
+use recurve_checker::modular::{Evidence, modular_game};
+use recurve_encodings::modular::{Arena, Vertex};
+use recurve_games::Game;
+use recurve_games::recursive::Recursive;
+
+pub(crate) use self::describe::describe;
+use self::evaluate::Evaluator;
+pub(crate) use self::export::{encode, refuted_formula};
 use crate::engine::Engine;
-use crate::formats::Input;
-use crate::report::Report;
-use crate::{Error, Outcome};
+use crate::{Backend, Error, Options, Outcome, StrategyClass, Verdict};
 
-pub(crate) const ENGINES: &[Engine] = &[];
+pub(crate) const ENGINES: &[Engine] = &[
+    Engine {
+        name: "sat",
+        summary: "guesses the exits, tests the guess and learns lemmas",
+        class: StrategyClass::Modular,
+        backends: &[Backend::Cadical, Backend::Varisat],
+        supports,
+        solve: |game, options| on_arena(game, options, search::solve),
+    },
+    Engine {
+        name: "formula",
+        summary: "solves the self-contained formula that `encode` writes",
+        class: StrategyClass::Modular,
+        backends: &[Backend::Cadical, Backend::Varisat, Backend::Z3, Backend::External],
+        supports,
+        solve: |game, options| {
+            on_arena(game, options, |game, arena, options| {
+                conclude(game, arena, options, whole::winning_exits(arena, options)?)
+            })
+        },
+    },
+    Engine {
+        name: "labels",
+        summary: "the labelling algorithm REACH, exponential in the number of exits",
+        class: StrategyClass::Modular,
+        backends: &[],
+        supports,
+        solve: |game, options| {
+            on_arena(game, options, |game, arena, options| {
+                conclude(game, arena, options, labels::winning_exits(arena, &options.budget)?)
+            })
+        },
+    },
+];
 
-/// Adds this family's part to the report. Outcomes of other families add nothing.
-pub(crate) fn describe(
-    _input: &Input,
-    _options: &crate::Options,
-    _outcome: &Outcome,
-    _report: &mut Report,
-) -> Result<(), Error> {
-    Ok(())
+fn supports(game: &Game, options: &Options) -> bool {
+    modular_game(game).is_some() && !options.global.is_rephrased()
 }
 
-/// Writes the question in another solver's format.
-pub(crate) fn encode(
-    _game: &recurve_games::Game,
-    _options: &crate::Options,
-    _to: crate::cli::Encoding,
-    _out: &mut dyn std::io::Write,
-) -> Result<(), Error> {
-    Err(Error::Usage("this encoding is not supported yet".into()))
+/// Runs `engine` on the arena of a supported game, and has the checker confirm a win.
+fn on_arena(
+    game: &Game,
+    options: &Options,
+    engine: impl FnOnce(&Recursive, &Arena, &Options) -> Result<Outcome, Error>,
+) -> Result<Outcome, Error> {
+    let recursive = modular_game(game).expect("the engine supports the game");
+    let outcome = engine(recursive, &arena(recursive, options)?, options)?;
+    if outcome.verdict == Verdict::Win { outcome.checked(game) } else { Ok(outcome) }
 }
 
-/// What tests reach.
-pub mod internals {}
+fn arena(game: &Recursive, options: &Options) -> Result<Arena, Error> {
+    let mut stop = Ok(());
+    let arena = Arena::new(game, &mut || {
+        stop = options.budget.check();
+        stop.is_ok()
+    });
+    stop?;
+    arena.ok_or_else(|| {
+        Error::Solver("with a copy of each module per entry, the game has over 2^30 edges".into())
+    })
+}
 
-/// Writes the formula of a modular loss, with its proofs, into `folder`.
-pub(crate) fn export_proof(
-    _game: &recurve_games::Game,
-    _outcome: &Outcome,
-    _folder: &std::path::Path,
-) -> Result<(), Error> {
-    Err(Error::Usage("proofs are not supported yet".into()))
+/// The outcome for an engine that found these exits, or that there are none.
+fn conclude(
+    game: &Recursive,
+    arena: &Arena,
+    options: &Options,
+    exits: Option<Vec<Vertex>>,
+) -> Result<Outcome, Error> {
+    let Some(exits) = exits else {
+        if !options.certify {
+            return Ok(Outcome::new(Verdict::Lose));
+        }
+        let certifier = Options { backend: Backend::Cadical, ..options.clone() };
+        let outcome = search::solve(game, arena, &certifier)?;
+        let disagreement =
+            || Error::Solver("the engine found a loss, but the search for its proof found a win".into());
+        return if outcome.verdict == Verdict::Lose { Ok(outcome) } else { Err(disagreement()) };
+    };
+    let (mut evaluator, mut allowed) = (Evaluator::new(arena), vec![Some(false); arena.vertices().len()]);
+    exits.into_iter().for_each(|exit| allowed[exit as usize] = Some(true));
+    if !evaluator.globally(&allowed) {
+        return Err(Error::Solver("the exits that the engine chose do not win".into()));
+    }
+    Ok(win(&evaluator))
+}
+
+/// The outcome for a global evaluation in which the root wins.
+fn win(evaluator: &Evaluator) -> Outcome {
+    Outcome::proved(
+        true,
+        recurve_checker::Evidence::Modular(Evidence::Strategy(extract::strategy(evaluator))),
+    )
 }

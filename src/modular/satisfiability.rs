@@ -1,5 +1,6 @@
 //! A formula as a game (Alur, La Torre and Madhusudan, Theorem 7).
 
+use recurve_checker::modular::Strategy;
 use recurve_encodings::{Cnf, Lit};
 use recurve_games::recursive::{Module, Recursive, Source, Target};
 use recurve_games::{Goal, ModuleId, Player, Position, Stuck};
@@ -35,6 +36,18 @@ pub(crate) fn game(formula: &Cnf) -> Recursive {
     // With no clause to pick, player 1 has lost.
     game.stuck = Stuck::Loses;
     game
+}
+
+/// The literals that a winning strategy for the game of a formula makes true, by rising variable.
+pub(super) fn assignment(game: &Recursive, strategy: &Strategy) -> Vec<Lit> {
+    let literals = strategy.instances.iter().filter_map(|plan| {
+        let module = &game.modules[plan.module];
+        let variable: Lit = module.name.strip_prefix('V')?.parse().ok()?;
+        Some(if plan.exits == module.exits[..1] { variable } else { -variable })
+    });
+    let mut literals: Vec<Lit> = literals.collect();
+    literals.sort_unstable_by_key(|literal| literal.abs());
+    literals
 }
 
 fn variable_module(variable: u32) -> Module {

@@ -4,11 +4,13 @@ mod cadical;
 mod external;
 mod trace;
 mod varisat;
+mod walk;
 
 use recurve_encodings::{Cnf, Lit};
 
 pub(crate) use self::cadical::Cadical;
 pub(crate) use self::varisat::Varisat;
+pub(crate) use self::walk::Walker;
 use crate::proof::Proof;
 use crate::{Backend, Budget, Error, Options, smt};
 
