@@ -54,17 +54,15 @@ pub enum CheckError {
 /// `proof` is whatever follows the certificate's first line. It is streamed.
 pub fn check(game: &Game, certificate: &Certificate, proof: &mut dyn BufRead) -> Result<String, CheckError> {
     game.validate()?;
-    let won = match certificate.verdict {
-        Verdict::Win => true,
-        Verdict::Lose => false,
-        Verdict::Unknown => return Err(CheckError::NoVerdict),
-    };
+    let (verdict, won) = (certificate.verdict, certificate.verdict == Verdict::Win);
     match &certificate.evidence {
+        // Only this family can prove something short of a verdict.
+        Evidence::Rounds(evidence) => rounds::check(game, verdict, evidence, proof).map_err(Box::from),
+        _ if verdict == Verdict::Unknown => return Err(CheckError::NoVerdict),
         Evidence::Modular(evidence) => modular::check(game, won, evidence, proof).map_err(Box::from),
         Evidence::Persistent(evidence) => persistent::check(game, won, evidence, proof).map_err(Box::from),
         Evidence::Global(evidence) => global::check(game, won, evidence).map_err(Box::from),
         Evidence::Parity(evidence) => parity::check(game, won, evidence).map_err(Box::from),
-        Evidence::Rounds(evidence) => rounds::check(game, won, evidence, proof).map_err(Box::from),
     }
     .map_err(CheckError::Evidence)
 }

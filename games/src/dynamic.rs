@@ -61,6 +61,17 @@ pub enum Schedule {
     Contexts(u32),
 }
 
+impl Schedule {
+    /// The bound, and whether it counts contexts.
+    #[doc(hidden)]
+    pub fn parts(self) -> (u32, bool) {
+        match self {
+            Self::Rounds(bound) => (bound, false),
+            Self::Contexts(bound) => (bound, true),
+        }
+    }
+}
+
 impl Dynamic {
     /// A game in which every local state is final, and a play ends when a player cannot move.
     pub fn new(

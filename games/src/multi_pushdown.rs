@@ -75,6 +75,9 @@ impl MultiPushdown {
                 "a multi-pushdown game needs at least one stack and one phase".into(),
             ));
         }
+        if self.states.iter().any(|state| state.priority == u32::MAX) {
+            return Err(GameError::Range(format!("a priority is at most {}", u32::MAX - 1)));
+        }
         for state in self.rules.iter().flat_map(|rule| [rule.from, rule.to]).chain([self.start]) {
             require(&self.states, state.index(), || "a control state".into())?;
         }

@@ -70,6 +70,11 @@ impl Budget {
         self
     }
 
+    /// Whether there is a time limit.
+    pub(crate) fn has_deadline(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     /// Stops when the whole process uses more than `bytes`.
     #[must_use]
     pub fn with_memory(self, bytes: u64) -> Self {

@@ -1,37 +1,60 @@
-//! Engines for rounds questions.
+//! Games with a bound on rounds, contexts or phases (Bollig, Lehaut and Sznajder, *Round- and Context-Bounded
+//! Control of Dynamic Pushdown Systems*), and thread transition systems.
 
+mod answer;
+mod cones;
+mod constraints;
+mod export;
+mod generate;
+mod incremental;
+mod interfaces;
+mod lineup;
+mod meter;
+mod options;
+mod phases;
+mod race;
+mod reduction;
+mod referee;
+mod refinement;
+mod search;
+mod story;
+mod tracking;
+mod witness;
+mod words;
+
+pub(crate) use self::export::{encode, refuted_formula};
+pub(crate) use self::generate::Generator;
+use self::lineup::Lineup;
+pub use self::options::Options;
+pub(crate) use self::referee::{Referee, used_rules};
+pub(crate) use self::story::describe;
 use crate::engine::Engine;
-use crate::formats::Input;
-use crate::report::Report;
-use crate::{Error, Outcome};
+use crate::{Backend, StrategyClass};
 
-pub(crate) const ENGINES: &[Engine] = &[];
+const EVERY_BACKEND: &[Backend] = &[Backend::Cadical, Backend::Varisat, Backend::Z3, Backend::External];
 
-/// Adds this family's part to the report. Outcomes of other families add nothing.
-pub(crate) fn describe(
-    _input: &Input,
-    _options: &crate::Options,
-    _outcome: &Outcome,
-    _report: &mut Report,
-) -> Result<(), Error> {
-    Ok(())
+macro_rules! engines {
+    ($($name:literal $lineup:ident $backends:expr, $summary:literal,)*) => {
+        &[$(Engine {
+            name: $name,
+            summary: $summary,
+            class: StrategyClass::Global,
+            backends: $backends,
+            supports: |game, options| Lineup::$lineup.supports(game, options),
+            solve: |game, options| answer::solve(game, options, Lineup::$lineup),
+        }),*]
+    };
 }
 
-/// The options for rounds questions.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[group(skip)]
-#[non_exhaustive]
-pub struct Options {}
-
-/// Writes the question in another solver's format.
-pub(crate) fn encode(
-    _game: &recurve_games::Game,
-    _options: &crate::Options,
-    _to: crate::cli::Encoding,
-    _out: &mut dyn std::io::Write,
-) -> Result<(), Error> {
-    Err(Error::Usage("this encoding is not supported yet".into()))
-}
+pub(crate) const ENGINES: &[Engine] = engines![
+    "combined" Combined EVERY_BACKEND, "rounds, contexts and phases: the engines below, taking turns",
+    "search" Search &[], "rounds, contexts and phases, position by position; may never end",
+    "constraints" Constraints EVERY_BACKEND, "rounds and contexts, by SAT and QBF within growing bounds; may never end",
+    "interfaces" Interfaces &[], "rounds with one player, exactly, by linear interfaces",
+    "phases" Phases &[], "rounds and phases with two players, exactly",
+];
 
 /// What tests reach.
-pub mod internals {}
+pub mod internals {
+    pub use super::generate::{machine_game, sentence_game};
+}

@@ -1,0 +1,120 @@
+//! Which engines take part in the race for a question.
+
+use recurve_checker::rounds::UNLIMITED;
+use recurve_checker::rounds::processes::Processes;
+use recurve_checker::rounds::spotlight::Spotlight;
+use recurve_checker::rounds::stacks::Stacks;
+use recurve_checker::rounds::system::System;
+use recurve_games::Game;
+use recurve_games::dynamic::Schedule;
+use recurve_games::multi_pushdown::MultiPushdown;
+
+use super::cones::Backward;
+use super::constraints::Constraints;
+use super::interfaces::Interfaces;
+use super::phases::Phases;
+use super::race::Field;
+use super::search::{Purpose, Search};
+use crate::{Backend, Options};
+
+/// A choice of engines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Lineup {
+    /// All that apply.
+    Combined,
+    /// All that apply and give evidence.
+    Certifying,
+    /// The explicit search.
+    Search,
+    /// The constraint engine.
+    Constraints,
+    /// The exact engine for one player.
+    Interfaces,
+    /// The exact engine for two.
+    Phases,
+}
+
+/// The number of rounds that allows just the plays that `schedule` does. In one context, processes can only
+/// move in the order in which they join.
+pub(super) fn as_rounds(schedule: Schedule) -> Option<u32> {
+    let (bound, by_contexts) = schedule.parts();
+    (schedule != UNLIMITED && (!by_contexts || bound == 1)).then_some(bound)
+}
+
+impl Lineup {
+    /// Whether these engines answer the question.
+    pub(super) fn supports(self, game: &Game, options: &Options) -> bool {
+        let own = match game {
+            Game::MultiPushdown(_) => return matches!(self, Self::Combined | Self::Search | Self::Phases),
+            Game::Dynamic(game) => game.schedule,
+            Game::Threads(_) => UNLIMITED,
+            _ => return false,
+        };
+        let schedule = options.rounds.schedule().unwrap_or(own);
+        match self {
+            Self::Combined | Self::Certifying | Self::Constraints => true,
+            _ if options.rounds.has_bounds() => false,
+            Self::Search => true,
+            Self::Phases => as_rounds(schedule).is_some(),
+            Self::Interfaces => {
+                let is_solo = !matches!(game, Game::Dynamic(game) if !System::new(game).is_solo());
+                is_solo && (schedule == UNLIMITED || as_rounds(schedule).is_some())
+            }
+        }
+    }
+
+    /// The engines for a multi-pushdown game.
+    pub(super) fn for_stacks(self, game: &MultiPushdown) -> Field<'_> {
+        let mut field: Field = Vec::new();
+        if self != Self::Phases {
+            field.push(Box::new(Search::new(Stacks::new(game), Purpose::Game("phases and stack symbols"))));
+        }
+        if matches!(self, Self::Combined | Self::Phases) {
+            field.push(Box::new(Phases::Stacks(game)));
+        }
+        field
+    }
+
+    /// The engines for a dynamic game. Those that give evidence come before the one that does not.
+    pub(super) fn for_processes<'a>(
+        self,
+        system: &'a System<'a>,
+        schedule: Schedule,
+        options: &'a Options,
+    ) -> Field<'a> {
+        let lineup = if options.rounds.has_bounds() { Self::Constraints } else { self };
+        let is_all = matches!(lineup, Self::Combined | Self::Certifying);
+        let (is_solo, rounds) = (system.is_solo(), as_rounds(schedule));
+        let is_chosen =
+            lineup == Self::Constraints || lineup == Self::Combined && options.backend != Backend::default();
+        let mut field: Field = Vec::new();
+        if is_chosen {
+            field.push(Box::new(Constraints::new(system, schedule, options, true)));
+        }
+        if is_all || lineup == Self::Search {
+            let parts = match schedule.parts().1 {
+                true => "contexts, processes and stack symbols",
+                false => "rounds, processes and stack symbols",
+            };
+            field.push(Box::new(Search::new(Processes::new(system, schedule), Purpose::Game(parts))));
+        }
+        if is_all && system.must_reach() || lineup == Self::Interfaces {
+            field.push(Box::new(Interfaces::new(system, schedule)));
+        }
+        if is_all && system.must_reach() {
+            field.push(Box::new(Backward::new(system)));
+        }
+        if is_all {
+            field.push(Box::new(Search::new(Spotlight::new(system), Purpose::Spotlight)));
+        }
+        if is_all && !is_chosen && (!is_solo || schedule.parts().1) {
+            field.push(Box::new(Constraints::new(system, schedule, options, false)));
+        }
+        if let Some(rounds) =
+            rounds.filter(|_| lineup == Self::Phases || lineup == Self::Combined && !is_solo)
+        {
+            field.push(Box::new(Phases::Rounds(system, rounds)));
+        }
+        field
+    }
+}
