@@ -48,9 +48,12 @@ pub(crate) struct Walker {
     flipped: Vec<u32>,
     /// Whether each variable is among them.
     is_flipped: Vec<bool>,
+    /// Whether the walk has ever chosen each variable.
+    is_tried: Vec<bool>,
     /// The literal that the last flip made false.
     last_undone: Code,
-    /// How likely a flip is, by the number of clauses that it breaks: the paper's polynomial for 3-SAT.
+    /// How likely a flip is, by the number of clauses that it breaks: the paper's polynomial for 3-SAT, except that
+    /// a flip which breaks nothing is all but certain.
     weights: [f32; 16],
     /// The source of chance. Its seed is fixed, so runs are reproducible.
     chance: fastrand::Rng,
@@ -71,8 +74,11 @@ impl Default for Walker {
             is_refuted: false,
             flipped: vec![],
             is_flipped: vec![],
+            is_tried: vec![],
             last_undone: Code::MAX,
-            weights: std::array::from_fn(|breaks| (0.9 + breaks as f32).powf(-2.06)),
+            weights: std::array::from_fn(|breaks| {
+                if breaks == 0 { 1000.0 } else { (0.9 + breaks as f32).powf(-2.06) }
+            }),
             chance: fastrand::Rng::with_seed(0),
             options: vec![],
         }
@@ -95,6 +101,7 @@ impl Walker {
         self.is_true.extend([value, !value]);
         self.is_fixed.push(false);
         self.is_flipped.push(false);
+        self.is_tried.push(false);
         self.occurrences.extend([vec![], vec![]]);
     }
 
@@ -163,17 +170,30 @@ impl Walker {
                 }
                 let at_risk = &self.occurrences[literal as usize ^ 1];
                 let breaks = at_risk.iter().filter(|&&clause| self.true_counts[clause as usize] == 1).count();
-                // Taking back the last flip is rarely progress, and would make a chain of implications a random walk.
-                let reluctance = if literal == self.last_undone { 0.01 } else { 1.0 };
-                total += reluctance * self.weights[breaks.min(self.weights.len() - 1)];
+                total += self.appeal(literal) * self.weights[breaks.min(self.weights.len() - 1)];
                 self.options.push((total, literal));
                 spent += at_risk.len() as u64 + 8;
             }
             let drawn = self.chance.f32() * total;
             let skipped = self.options.iter().filter(|option| option.0 < drawn).count();
-            self.flip(self.options[skipped].1);
+            let chosen = self.options[skipped].1;
+            self.is_tried[chosen as usize / 2] = true;
+            self.flip(chosen);
         }
         !self.is_refuted && self.broken.is_empty()
+    }
+
+    /// How likely a flip is for reasons that the clauses do not show.
+    fn appeal(&self, literal: Code) -> f32 {
+        if literal == self.last_undone {
+            // Taking back the last flip would turn a chain of implications into a random walk.
+            0.01
+        } else if self.is_tried[literal as usize / 2] {
+            1.0
+        } else {
+            // The clauses that this flip would break may not have been learnt yet.
+            0.1
+        }
     }
 
     /// Makes a false literal true.

@@ -150,6 +150,11 @@ impl Search<'_> {
 
     /// Makes the candidate satisfy the lemmas, and says whether that is possible.
     fn next_candidate(&mut self) -> Result<bool, Error> {
+        // Otherwise taking a callee's last exit away would look like a free way to satisfy a new lemma.
+        for index in self.oracle.variables()..self.theory.refutation.variables.len() {
+            self.theory
+                .require_exit(self.theory.arena.instance_number(self.theory.refutation.variables[index]));
+        }
         self.oracle.catch_up(&self.theory);
         if !self.oracle.mend() {
             // A complete solver is about to be needed, and is better off with all the rules that are exact.
@@ -244,7 +249,7 @@ impl Search<'_> {
             self.states[number].is_exact = true;
             return;
         }
-        self.theory.require_exit(instance);
+        self.theory.require_exit(number);
         let body = Body::new(&self.theory, instance);
         if !body.has_loop() {
             self.expand(number, &body);

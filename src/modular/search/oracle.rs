@@ -23,8 +23,10 @@ const FIRST_SHARE: u64 = 4000;
 const HALF_LIFE: u64 = 2000;
 /// Its effort per conflict in the long run.
 const LEAST_SHARE: u64 = 200;
-/// The greatest factor on all these.
-const MOST_TRUST: u64 = 16;
+/// All these are scaled by the trust in the walker, over this number.
+const FIRST_TRUST: u64 = 16;
+/// The greatest trust.
+const MOST_TRUST: u64 = 256;
 
 /// The complete solver.
 enum Solver {
@@ -44,13 +46,18 @@ pub(super) struct Oracle<'a> {
     solver: Option<Solver>,
     /// How many lemmas that has.
     solved: usize,
-    /// The factor on the walker's share.
+    /// How well the walker has done lately.
     trust: u64,
 }
 
 impl<'a> Oracle<'a> {
     pub(super) fn new(options: &'a Options) -> Self {
-        Self { options, walker: Rc::default(), walked: 0, solver: None, solved: 0, trust: 1 }
+        Self { options, walker: Rc::default(), walked: 0, solver: None, solved: 0, trust: FIRST_TRUST }
+    }
+
+    /// How many variables it has taken in.
+    pub(super) fn variables(&self) -> usize {
+        self.walker.borrow().variables()
     }
 
     /// Whether propagation alone refutes the lemmas.
@@ -89,7 +96,7 @@ impl<'a> Oracle<'a> {
     /// Tries briefly to mend the assignment, and says whether it satisfies the lemmas.
     pub(super) fn mend(&mut self) -> bool {
         let mut walker = self.walker.borrow_mut();
-        let effort = (FIRST_EFFORT * walker.size() as u64).min(MOST_FIRST_EFFORT) * self.trust;
+        let effort = (FIRST_EFFORT * walker.size() as u64).min(MOST_FIRST_EFFORT) * self.trust / FIRST_TRUST;
         let mended = walker.walk(if self.options.backend == Backend::Cadical { effort } else { 0 });
         self.trust = (self.trust + u64::from(mended)).min(MOST_TRUST);
         mended
@@ -115,13 +122,13 @@ impl<'a> Oracle<'a> {
                 let rival = move |conflicts| {
                     total += conflicts;
                     let share = LEAST_SHARE + FIRST_SHARE * HALF_LIFE / (HALF_LIFE + total);
-                    conflicts > 0 && walker.borrow_mut().walk(conflicts * share * trust)
+                    conflicts > 0 && walker.borrow_mut().walk(conflicts * share * trust / FIRST_TRUST)
                 };
                 let Some(satisfiable) = solver.solve_beside(rival)? else {
                     self.trust = (self.trust * 2).min(MOST_TRUST);
                     return Ok(true);
                 };
-                self.trust = 1;
+                self.trust = self.trust.div_ceil(4);
                 satisfiable.then(|| solver.model(known.variables.len() as u32))
             }
         };

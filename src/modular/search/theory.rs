@@ -35,6 +35,8 @@ pub(super) struct Theory<'a> {
     pub refutation: Refutation,
     /// The variable of each vertex, or 0.
     variable_of: Vec<Lit>,
+    /// For each instance, whether a lemma says that it needs an exit.
+    requires_exit: Vec<bool>,
 }
 
 impl<'a> Theory<'a> {
@@ -59,6 +61,7 @@ impl<'a> Theory<'a> {
             shapes,
             refutation,
             variable_of: vec![0; size],
+            requires_exit: vec![false; arena.instances.len()],
         };
 
         let mut switches = Vec::new();
@@ -114,9 +117,11 @@ impl<'a> Theory<'a> {
         self.refutation.lemmas.push(Lemma(literals, steps));
     }
 
-    /// Adds the lemma that an instance which must return uses some exit.
-    pub(super) fn require_exit(&mut self, instance: &Instance) {
-        if instance.must_return && self.shape(instance.entry) == Shape::General {
+    /// Adds, once, the lemma that an instance which must return uses some exit.
+    pub(super) fn require_exit(&mut self, number: usize) {
+        let instance = &self.arena.instances[number];
+        let applies = instance.must_return && self.shapes[number] == Shape::General;
+        if applies && !std::mem::replace(&mut self.requires_exit[number], true) {
             let exits = instance.exits().map(|exit| self.variable(exit)).collect();
             self.add(instance.entry, exits, vec![Step(instance.entry, Reason::NoExit)]);
         }
