@@ -1,0 +1,108 @@
+//! Where the parts of a panel go. The graph is laid out by `graphlay`, in layers from left to right.
+
+use graphlay::{
+    Edge, Effort, Graph, Layout, LayoutOptions, Margins, Node, NodeId, PortHint, RankConstraint, Shape, Side, Size,
+};
+use recurve_games::Player;
+
+use super::picture::{End, Figure, Form, Panel, shown};
+use crate::Error;
+
+/// The size of text, in pixels.
+pub(super) const FONT_SIZE: f64 = 12.0;
+/// The height of a line of text.
+pub(super) const LINE: f64 = 15.0;
+/// The height of a row of ports.
+const PORT_ROW: f64 = 19.0;
+/// The space between text and the outline around it.
+pub(super) const PADDING: f64 = 9.0;
+/// The length of the mark beside an entry or an exit.
+pub(super) const PORT_MARK: f64 = 9.0;
+/// The number of arrows from which on a quick layout is preferred to a tidy one.
+const MANY_ARROWS: usize = 150;
+
+/// The width of `text`. Pictures use a monospaced font, so that this needs no font metrics.
+pub(super) fn text_width(text: &str) -> f64 {
+    let is_wide = |character| matches!(character, '\u{1100}'..='\u{115f}' | '\u{2e80}'..);
+    let columns: usize = shown(text).chars().map(|character| 1 + usize::from(is_wide(character))).sum();
+    columns as f64 * FONT_SIZE * 0.605
+}
+
+/// The space that `lines` take.
+pub(super) fn block_size(lines: &[String]) -> Size {
+    Size::new(lines.iter().map(|line| text_width(line)).fold(0.0, f64::max), lines.len() as f64 * LINE)
+}
+
+/// How far below the top of a call site the port in this row is.
+pub(super) fn port_depth(row: usize) -> f64 {
+    LINE + PADDING + (row as f64 + 0.5) * PORT_ROW
+}
+
+/// Places the figures and routes the arrows of `panel`, which the result lists in the same order.
+pub(super) fn arrange(panel: &Panel) -> Result<Layout, Error> {
+    let mut nodes: Vec<Node> = panel.figures.iter().map(node).collect();
+    // Only a port that no arrow leads back to can stand in the first layer.
+    for arrow in panel.arrows.iter().filter(|arrow| arrow.from.0 != arrow.to.0) {
+        if nodes[arrow.to.0].rank == RankConstraint::First {
+            nodes[arrow.to.0].rank = RankConstraint::Free;
+        }
+    }
+    let hint = |(figure, port): End, side| {
+        port.map(|row| PortHint::Offset { side, t: 2.0 * port_depth(row) / nodes[figure].size.height - 1.0 })
+    };
+    let edges = panel.arrows.iter().map(|arrow| Edge {
+        source_port: hint(arrow.from, Side::Right),
+        target_port: hint(arrow.to, Side::Left),
+        label_size: (!arrow.label.is_empty()).then(|| block_size(&arrow.label)),
+        ..Edge::new(NodeId(arrow.from.0 as u32), NodeId(arrow.to.0 as u32))
+    });
+    let graph = Graph { edges: edges.collect(), nodes };
+    graphlay::layout(&graph, &options(panel))
+        .map_err(|error| Error::Usage(format!("cannot lay out this game ({error}); `--to dot` needs no layout")))
+}
+
+fn options(panel: &Panel) -> LayoutOptions {
+    let mut options = LayoutOptions::layered_default();
+    options.effort = if panel.arrows.len() < MANY_ARROWS { Effort::Thorough } else { Effort::Fast };
+    options.routing.bundle_parallel = false;
+    options.cycles.strategy = graphlay::CycleStrategy::FollowFlow;
+    let spacing = &mut options.spacing;
+    (spacing.layer_gap, spacing.node_gap, spacing.dummy_gap, spacing.isolated_gap) = (36.0, 22.0, 16.0, 24.0);
+    (spacing.port_gap, spacing.port_stroke_clear, spacing.edge_label_margin) = (10.0, 6.0, 16.0);
+    spacing.isolated_max_columns = 6;
+    options
+}
+
+fn node(figure: &Figure) -> Node {
+    let text = block_size(&figure.lines);
+    match &figure.form {
+        Form::Start => Node { size: Size::new(8.0, 8.0), shape: Shape::Ellipse, rank: RankConstraint::First, ..Node::default() },
+        &Form::Position { owner, marked, is_entry, is_exit } => {
+            let padding = 2.0 * PADDING + if marked { 6.0 } else { 0.0 };
+            // The corners of the text stick out of an ellipse of the same size.
+            let (shape, stretch) = match owner {
+                Player::Zero => (Shape::Ellipse, 1.0 + 0.12 * figure.lines.len() as f64),
+                Player::One => (Shape::Box, 1.0),
+            };
+            let height = text.height * stretch + padding - 4.0;
+            let mark = |is_port| if is_port { PORT_MARK } else { 0.0 };
+            Node {
+                size: Size::new(height.max(text.width * stretch + padding), height),
+                shape,
+                rank: match (is_entry, is_exit) {
+                    (true, _) => RankConstraint::First,
+                    (_, true) => RankConstraint::Last,
+                    _ => RankConstraint::Free,
+                },
+                margin: Margins { along_neg: mark(is_entry), along_pos: mark(is_exit), ..Margins::default() },
+                ..Node::default()
+            }
+        }
+        Form::Call { entries, exits, .. } => {
+            let ports = block_size(entries).width + block_size(exits).width + 1.5 * PADDING;
+            let height = port_depth(entries.len().max(exits.len())) - PORT_ROW / 2.0 + 4.0;
+            // The router keeps ports out of the outer twentieth of a side.
+            Node { size: Size::new(text.width.max(ports) + 2.0 * PADDING, height.max(height * 1.06 - 10.0)), ..Node::default() }
+        }
+    }
+}
