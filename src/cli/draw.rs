@@ -46,7 +46,9 @@ fn is_about_another_question(flag: &clap::Arg) -> bool {
 
 pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     if args.options.global.is_rephrased() {
-        return Err(Error::Usage("a picture shows the game as it is written: change its objective or start in the file".into()));
+        return Err(Error::Usage(
+            "a picture shows the game as it is written: change its objective or start in the file".into(),
+        ));
     }
     let medium = args.to.map_or_else(|| medium_of(args), Ok)?;
     let game = formats::read_game(&args.file, &args.read)?.game;
@@ -82,9 +84,13 @@ fn highlight(subject: &Subject, args: &Args) -> Result<Highlight, Error> {
         std::process::exit(written.map_or_else(|error| super::fail(&error), |()| Exit::Success) as i32)
     };
     match limits::watched(&options.budget, overdue, || Highlight::of(subject.game, &options)) {
-        Ok((_, outcome)) if outcome.verdict == Verdict::Unknown => Ok(do_without(&outcome.reason.unwrap_or_default())),
+        Ok((_, outcome)) if outcome.verdict == Verdict::Unknown => {
+            Ok(do_without(&outcome.reason.unwrap_or_default()))
+        }
         Ok((highlight, _)) => Ok(highlight),
-        Err(Error::Usage(reason)) if options.strategy.is_none() && options.engine.is_none() => Ok(do_without(&reason)),
+        Err(Error::Usage(reason)) if options.strategy.is_none() && options.engine.is_none() => {
+            Ok(do_without(&reason))
+        }
         Err(error) => Err(error),
     }
 }

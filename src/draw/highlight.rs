@@ -61,7 +61,8 @@ impl Highlight {
     /// A strategy of `winner`, from the `moves` of its plays and whether she chooses them.
     fn strategy(winner: Player, moves: impl IntoIterator<Item = (Move, bool)>) -> Self {
         let accent = Tone::Accent(winner.index());
-        let key = vec![(accent, format!("{winner}'s strategy")), (Tone::Faded, "never played against it".into())];
+        let key =
+            vec![(accent, format!("{winner}'s strategy")), (Tone::Faded, "never played against it".into())];
         let mut highlight = Self { rest: Tone::Faded, fades_vertices: true, key, ..Self::default() };
         for (step, is_chosen) in moves {
             highlight.raise(step, if is_chosen { accent } else { Tone::Plain });
@@ -76,7 +77,8 @@ impl Highlight {
 
     /// Both players' regions and strategies.
     fn regions(game: &Parity, solution: &parity::Solution) -> Self {
-        let key = [Player::Zero, Player::One].map(|player| (Tone::Accent(player.index()), format!("{player} wins")));
+        let key = [Player::Zero, Player::One]
+            .map(|player| (Tone::Accent(player.index()), format!("{player} wins")));
         let mut highlight = Self { winners: solution.winners.clone(), key: key.into(), ..Self::default() };
         for (vertex, &winner) in game.graph.vertices().zip(&solution.winners) {
             let chosen = solution.moves[vertex as usize].filter(|_| winner == game.owner(vertex));
@@ -91,7 +93,8 @@ impl Highlight {
 /// The moves of the plays that follow a checked `strategy`, and whether player 0 makes them.
 fn modular_moves(game: &Recursive, strategy: &modular::Strategy) -> Vec<(Move, bool)> {
     let edges = Edges::new(game);
-    let exits: FxHashMap<_, _> = strategy.instances.iter().map(|plan| ((plan.module, plan.entry), &plan.exits)).collect();
+    let exits: FxHashMap<_, _> =
+        strategy.instances.iter().map(|plan| ((plan.module, plan.entry), &plan.exits)).collect();
     let mut moves = Vec::new();
     for plan in &strategy.instances {
         let module = &game.modules[plan.module];
@@ -102,14 +105,21 @@ fn modular_moves(game: &Recursive, strategy: &modular::Strategy) -> Vec<(Move, b
                 continue;
             }
             let is_hers = module.owner(source) == Player::Zero;
-            for &edge in edges.from(plan.module, source).iter().filter(|edge| !is_hers || chosen.contains(edge)) {
+            for &edge in
+                edges.from(plan.module, source).iter().filter(|edge| !is_hers || chosen.contains(edge))
+            {
                 moves.push(((plan.module.0, edge), is_hers));
                 match module.edges[edge as usize].1 {
                     Target::Node(node) => open.push(node.into()),
                     Target::Call(site, entry) => {
                         let callee = game.callee(plan.module, site);
-                        let promised = exits.get(&(module.boxes[site].callee, callee.entries[entry as usize]));
-                        let places = promised.into_iter().copied().flatten().filter_map(|exit| callee.exits.iter().position(|other| other == exit));
+                        let promised =
+                            exits.get(&(module.boxes[site].callee, callee.entries[entry as usize]));
+                        let places = promised
+                            .into_iter()
+                            .copied()
+                            .flatten()
+                            .filter_map(|exit| callee.exits.iter().position(|other| other == exit));
                         open.extend(places.map(|place| Source::Return(site, place as u32)));
                     }
                 }

@@ -1,7 +1,8 @@
 //! Where the parts of a panel go. The graph is laid out by `graphlay`, in layers from left to right.
 
 use graphlay::{
-    Edge, Effort, Graph, Layout, LayoutOptions, Margins, Node, NodeId, PortHint, RankConstraint, Shape, Side, Size,
+    Edge, Effort, Graph, Layout, LayoutOptions, Margins, Node, NodeId, PortHint, RankConstraint, Shape, Side,
+    Size,
 };
 use recurve_games::Player;
 
@@ -57,8 +58,9 @@ pub(super) fn arrange(panel: &Panel) -> Result<Layout, Error> {
         ..Edge::new(NodeId(arrow.from.0 as u32), NodeId(arrow.to.0 as u32))
     });
     let graph = Graph { edges: edges.collect(), nodes };
-    graphlay::layout(&graph, &options(panel))
-        .map_err(|error| Error::Usage(format!("cannot lay out this game ({error}); `--to dot` needs no layout")))
+    graphlay::layout(&graph, &options(panel)).map_err(|error| {
+        Error::Usage(format!("cannot lay out this game ({error}); `--to dot` needs no layout"))
+    })
 }
 
 fn options(panel: &Panel) -> LayoutOptions {
@@ -76,7 +78,12 @@ fn options(panel: &Panel) -> LayoutOptions {
 fn node(figure: &Figure) -> Node {
     let text = block_size(&figure.lines);
     match &figure.form {
-        Form::Start => Node { size: Size::new(8.0, 8.0), shape: Shape::Ellipse, rank: RankConstraint::First, ..Node::default() },
+        Form::Start => Node {
+            size: Size::new(8.0, 8.0),
+            shape: Shape::Ellipse,
+            rank: RankConstraint::First,
+            ..Node::default()
+        },
         &Form::Position { owner, marked, is_entry, is_exit } => {
             let padding = 2.0 * PADDING + if marked { 6.0 } else { 0.0 };
             // The corners of the text stick out of an ellipse of the same size.
@@ -102,7 +109,10 @@ fn node(figure: &Figure) -> Node {
             let ports = block_size(entries).width + block_size(exits).width + 1.5 * PADDING;
             let height = port_depth(entries.len().max(exits.len())) - PORT_ROW / 2.0 + 4.0;
             // The router keeps ports out of the outer twentieth of a side.
-            Node { size: Size::new(text.width.max(ports) + 2.0 * PADDING, height.max(height * 1.06 - 10.0)), ..Node::default() }
+            Node {
+                size: Size::new(text.width.max(ports) + 2.0 * PADDING, height.max(height * 1.06 - 10.0)),
+                ..Node::default()
+            }
         }
     }
 }

@@ -64,7 +64,8 @@ impl Subject<'_> {
         let sizes = panels.iter().map(|panel| panel.figures.len() + panel.arrows.len()).collect_vec();
         let (largest, total) = (sizes.iter().copied().max().unwrap_or(0), sizes.iter().sum::<usize>());
         if self.medium == Medium::Svg && (largest > LARGEST_PANEL || total > LARGEST_PICTURE) {
-            let (size, limit) = if largest > LARGEST_PANEL { (largest, LARGEST_PANEL) } else { (total, LARGEST_PICTURE) };
+            let (size, limit) =
+                if largest > LARGEST_PANEL { (largest, LARGEST_PANEL) } else { (total, LARGEST_PICTURE) };
             let fewer = if panels.len() > 1 { "pick modules with `--module`, or " } else { "" };
             return Err(Error::Usage(format!(
                 "{size} vertices and edges are past the limit of {limit} for a layout; {fewer}use `--to dot`"
@@ -81,7 +82,11 @@ impl Subject<'_> {
     fn panels(&self, highlight: &Highlight) -> Result<Vec<Panel>, Error> {
         Ok(vec![match self.game {
             Game::Recursive(game) => {
-                return Ok(self.shown(game)?.into_iter().map(|id| modules::panel(game, id, highlight)).collect());
+                return Ok(self
+                    .shown(game)?
+                    .into_iter()
+                    .map(|id| modules::panel(game, id, highlight))
+                    .collect());
             }
             _ if !self.modules.is_empty() => {
                 return Err(Error::Usage(format!("a {} game has no modules to pick", self.game.kind())));
@@ -98,7 +103,10 @@ impl Subject<'_> {
     /// The modules that were asked for, or else all, with that of the start first.
     fn shown(&self, game: &Recursive) -> Result<Vec<ModuleId>, Error> {
         if self.modules.is_empty() {
-            return Ok((0..game.modules.len()).map(ModuleId::new).sorted_by_key(|&id| id != game.start.0).collect());
+            return Ok((0..game.modules.len())
+                .map(ModuleId::new)
+                .sorted_by_key(|&id| id != game.start.0)
+                .collect());
         }
         let names = || game.modules.iter().map(|module| module.name.as_str());
         let find = |name: &String| {
@@ -140,12 +148,15 @@ fn describe(game: &Game) -> (String, &'static str) {
                 Schedule::Contexts(count) => format!(" Contexts: {count}."),
                 _ => String::new(),
             };
-            let names = |locals: &Vec<_>| locals.iter().map(|&local: &recurve_games::LocalId| &game.locals[local]).join(", ");
+            let names = |locals: &Vec<_>| {
+                locals.iter().map(|&local: &recurve_games::LocalId| &game.locals[local]).join(", ")
+            };
             let locals = game.final_locals.as_ref().map_or("all".into(), names);
             (format!("A dynamic game.{bound} Final local states: {locals}."), "final")
         }
         Game::Threads(system) => {
-            let target = system.target.as_ref().map_or(String::new(), |target| format!(" with the target {target}"));
+            let target =
+                system.target.as_ref().map_or(String::new(), |target| format!(" with the target {target}"));
             (format!("A thread transition system{target}."), "shared state of the target")
         }
         other => (format!("A {} game.", other.kind()), ""),

@@ -27,7 +27,8 @@ pub(super) fn panel(game: &Recursive, id: ModuleId, highlight: &Highlight) -> Pa
         let names = |used: &[u32], all: &[NodeId]| {
             used.iter().map(|&port| callee.nodes[all[port as usize]].name.to_string()).collect()
         };
-        let (entries, exits) = (names(&ports.entries[number], &callee.entries), names(&ports.exits[number], &callee.exits));
+        let (entries, exits) =
+            (names(&ports.entries[number], &callee.entries), names(&ports.exits[number], &callee.exits));
         let lines = vec![format!("{}: {}", site.name, callee.name)];
         panel.add(Figure::new(Form::Call { owner: site.owner, entries, exits }, lines));
     }
@@ -62,7 +63,8 @@ struct UsedPorts {
 impl UsedPorts {
     fn new(game: &Recursive, id: ModuleId) -> Self {
         let module = &game.modules[id];
-        let (mut entries, mut exits) = (vec![Vec::new(); module.boxes.len()], vec![Vec::new(); module.boxes.len()]);
+        let (mut entries, mut exits) =
+            (vec![Vec::new(); module.boxes.len()], vec![Vec::new(); module.boxes.len()]);
         for &(source, target) in &module.edges {
             if let Source::Return(site, exit) = source {
                 exits[site].push(exit);

@@ -125,7 +125,12 @@ impl Figure {
 
     /// The figure of a node or a state that is no port.
     pub fn position(position: &Position, shows_priority: bool) -> Self {
-        let form = Form::Position { owner: position.owner, marked: position.marked, is_entry: false, is_exit: false };
+        let form = Form::Position {
+            owner: position.owner,
+            marked: position.marked,
+            is_entry: false,
+            is_exit: false,
+        };
         let priority = shows_priority.then(|| format!("priority {}", position.priority));
         Self::new(form, std::iter::once(position.name.to_string()).chain(priority).collect())
     }

@@ -40,7 +40,11 @@ pub(super) fn dynamic(game: &Dynamic, highlight: &Highlight) -> Panel {
             dynamic::Op::Push(symbol) => format!(", push {}", game.symbols[symbol]),
             dynamic::Op::Pop(symbol) => format!(", pop {}", game.symbols[symbol]),
         };
-        (rule.from.0.index(), rule.to.0.index(), format!("{} → {}{op}", game.locals[rule.from.1], game.locals[rule.to.1]))
+        (
+            rule.from.0.index(),
+            rule.to.0.index(),
+            format!("{} → {}{op}", game.locals[rule.from.1], game.locals[rule.to.1]),
+        )
     });
     let mut panel = machine(&game.globals, Goal::Reach, rules, highlight);
     panel.add_start(game.start.0.index(), vec![game.locals[game.start.1].to_string()]);
@@ -68,7 +72,8 @@ pub(super) fn threads(system: &Threads, highlight: &Highlight) -> Panel {
     let target = system.target.as_ref().map(|target| target.shared);
     let occurring = system.transitions.iter().flat_map(|step| [step.from.0, step.to.0]);
     let shared: IndexSet<u32> = std::iter::once(0).chain(target).chain(occurring).collect();
-    let position = |&state: &u32| Position::new(state.to_string(), Player::Zero).with_mark(Some(state) == target);
+    let position =
+        |&state: &u32| Position::new(state.to_string(), Player::Zero).with_mark(Some(state) == target);
     let place = |state: u32| shared.get_index_of(&state).expect("every state that occurs is listed");
     let rules = system.transitions.iter().map(|step| {
         let verb = if step.spawns { "spawns" } else { "→" };
@@ -85,11 +90,17 @@ pub(super) fn parity(game: &Parity, highlight: &Highlight) -> Panel {
     for vertex in game.graph.vertices() {
         let id = game.id(vertex);
         let name = game.label(vertex).map_or(id.to_string(), |label| format!("{id}: {label}"));
-        let position = Position::new(name, game.owner(vertex)).with_priority(game.priorities[vertex as usize]);
+        let position =
+            Position::new(name, game.owner(vertex)).with_priority(game.priorities[vertex as usize]);
         let fill = highlight.winners.get(vertex as usize).map(|winner| winner.index());
         let from = (panel.add(Figure { fill, ..Figure::position(&position, true) }), None);
         for (&to, place) in game.graph.successors(vertex).iter().zip(0..) {
-            panel.arrows.push(Arrow { from, to: (to as usize, None), label: Vec::new(), tone: highlight.tone((vertex, place)) });
+            panel.arrows.push(Arrow {
+                from,
+                to: (to as usize, None),
+                label: Vec::new(),
+                tone: highlight.tone((vertex, place)),
+            });
         }
     }
     panel.add_start(game.start as usize, Vec::new());

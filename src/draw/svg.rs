@@ -40,9 +40,18 @@ impl<'a> Placed<'a> {
             Some(graphlay::Rect::from_center(route.label_anchor?, block_size(&arrow.label)))
         });
         let bounds = labels.fold(layout.bounds, graphlay::Rect::union);
-        let (title_width, title_height) = panel.title.as_ref().map_or((0.0, 0.0), |title| (text_width(title), TITLE));
-        let size = Size::new(bounds.width().max(title_width) + 2.0 * GAP, bounds.height() + title_height + 2.0 * GAP);
-        Ok(Self { panel, layout, origin: Point::new(bounds.min.x - GAP, bounds.min.y - GAP - title_height), size })
+        let (title_width, title_height) =
+            panel.title.as_ref().map_or((0.0, 0.0), |title| (text_width(title), TITLE));
+        let size = Size::new(
+            bounds.width().max(title_width) + 2.0 * GAP,
+            bounds.height() + title_height + 2.0 * GAP,
+        );
+        Ok(Self {
+            panel,
+            layout,
+            origin: Point::new(bounds.min.x - GAP, bounds.min.y - GAP - title_height),
+            size,
+        })
     }
 }
 
@@ -60,14 +69,22 @@ pub(super) fn write(picture: &Picture, out: &mut dyn Write) -> Result<(), Error>
 
     let width = (body.width.max(all.width).max(caption.width + GAP) + GAP).ceil();
     let height = (all.height + GAP).ceil();
-    write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" "#)?;
-    writeln!(out, r#"font-family="'DejaVu Sans Mono', Menlo, Consolas, monospace" font-size="{FONT_SIZE}">"#)?;
+    write!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" "#
+    )?;
+    writeln!(
+        out,
+        r#"font-family="'DejaVu Sans Mono', Menlo, Consolas, monospace" font-size="{FONT_SIZE}">"#
+    )?;
     writeln!(out, "<title>{}</title>", picture.caption.iter().map(|line| escaped(line)).join(" "))?;
     writeln!(out, r##"<rect width="{width}" height="{height}" fill="#ffffff"/>"##)?;
     let mut canvas = Canvas { out };
     canvas.text(&picture.caption, Point::new(GAP, GAP + caption.height / 2.0), "start", Tone::Plain)?;
     panels.iter().zip(corners).try_for_each(|(panel, corner)| canvas.panel(panel, corner))?;
-    key.iter().zip(key_corners).try_for_each(|((sample, words), corner)| canvas.key_entry(*sample, words, corner))?;
+    key.iter()
+        .zip(key_corners)
+        .try_for_each(|((sample, words), corner)| canvas.key_entry(*sample, words, corner))?;
     Ok(writeln!(out, "</svg>")?)
 }
 
@@ -96,7 +113,9 @@ enum Sample {
 }
 
 fn key(picture: &Picture) -> Vec<(Sample, String)> {
-    let mut key = [Player::Zero, Player::One].map(|player| (Sample::Outline(player, false), format!("{player} moves"))).to_vec();
+    let mut key = [Player::Zero, Player::One]
+        .map(|player| (Sample::Outline(player, false), format!("{player} moves")))
+        .to_vec();
     let mut figures = picture.panels.iter().flat_map(|panel| &panel.figures);
     if figures.any(|figure| matches!(figure.form, Form::Position { marked: true, .. })) {
         key.push((Sample::Outline(Player::Zero, true), picture.marked_means.into()));
@@ -114,17 +133,31 @@ struct Canvas<'a> {
 impl Canvas<'_> {
     fn panel(&mut self, placed: &Placed, corner: Point) -> io::Result<()> {
         let Placed { panel, layout, origin: Point { x, y }, size: Size { width, height } } = placed;
-        writeln!(self.out, r#"<g class="panel" transform="translate({:.1} {:.1})">"#, corner.x - x, corner.y - y)?;
+        writeln!(
+            self.out,
+            r#"<g class="panel" transform="translate({:.1} {:.1})">"#,
+            corner.x - x,
+            corner.y - y
+        )?;
         if let Some(title) = &panel.title {
             let (stroke, fill) = panel.frame_colours();
-            write!(self.out, r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="8" "#)?;
+            write!(
+                self.out,
+                r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="8" "#
+            )?;
             writeln!(self.out, r#"fill="{fill}" stroke="{stroke}" stroke-width="1.4"/>"#)?;
             write!(self.out, r#"<g font-weight="bold">"#)?;
-            self.text(std::slice::from_ref(title), Point::new(x + GAP - 6.0, y + TITLE - 2.0), "start", Tone::Plain)?;
+            self.text(
+                std::slice::from_ref(title),
+                Point::new(x + GAP - 6.0, y + TITLE - 2.0),
+                "start",
+                Tone::Plain,
+            )?;
             writeln!(self.out, "</g>")?;
         }
         // Where arrows share a stretch, the one that stands out most lies on top.
-        let arrows = panel.arrows.iter().zip(&layout.edges).sorted_by_key(|(arrow, _)| arrow.tone).collect_vec();
+        let arrows =
+            panel.arrows.iter().zip(&layout.edges).sorted_by_key(|(arrow, _)| arrow.tone).collect_vec();
         arrows.iter().try_for_each(|(arrow, route)| self.arrow(&route.points, arrow.tone))?;
         panel.figures.iter().zip(&layout.nodes).try_for_each(|(figure, place)| self.figure(figure, place))?;
         arrows.iter().try_for_each(|(arrow, route)| self.label(arrow, route))?;
@@ -138,17 +171,32 @@ impl Canvas<'_> {
             Form::Start => self.outline(Player::Zero, false, center, size, tone, tone.colour()),
             &Form::Position { owner, marked, is_entry, is_exit } => {
                 self.outline(owner, marked, center, size, tone, fill)?;
-                for (_, tip) in [(is_entry, left), (is_exit, right + PORT_MARK)].into_iter().filter(|mark| mark.0) {
+                for (_, tip) in
+                    [(is_entry, left), (is_exit, right + PORT_MARK)].into_iter().filter(|mark| mark.0)
+                {
                     self.head(Point::new(tip, center.y), Point::new(1.0, 0.0), tone, "#ffffff")?;
                 }
                 self.text(&figure.lines, center, "middle", tone)
             }
             Form::Call { owner, entries, exits } => {
                 let top = center.y - size.height / 2.0;
-                write!(self.out, r#"<rect x="{left:.1}" y="{top:.1}" width="{:.1}" height="{:.1}" "#, size.width, size.height)?;
-                writeln!(self.out, r#"rx="6" fill="{fill}" stroke="{}" stroke-dasharray="4 2"/>"#, tone.colour())?;
+                write!(
+                    self.out,
+                    r#"<rect x="{left:.1}" y="{top:.1}" width="{:.1}" height="{:.1}" "#,
+                    size.width, size.height
+                )?;
+                writeln!(
+                    self.out,
+                    r#"rx="6" fill="{fill}" stroke="{}" stroke-dasharray="4 2"/>"#,
+                    tone.colour()
+                )?;
                 write!(self.out, r#"<g font-weight="bold">"#)?;
-                self.text(&figure.lines, Point::new(center.x, top + (LINE + PADDING) / 2.0 + 1.0), "middle", tone)?;
+                self.text(
+                    &figure.lines,
+                    Point::new(center.x, top + (LINE + PADDING) / 2.0 + 1.0),
+                    "middle",
+                    tone,
+                )?;
                 writeln!(self.out, "</g>")?;
                 for (row, entry) in entries.chunks(1).enumerate() {
                     self.text(entry, Point::new(left + PADDING - 3.0, top + port_depth(row)), "start", tone)?;
@@ -163,13 +211,29 @@ impl Canvas<'_> {
     }
 
     /// An ellipse for player 0, or a rectangle for player 1.
-    fn outline(&mut self, owner: Player, is_double: bool, at: Point, size: Size, tone: Tone, fill: &str) -> io::Result<()> {
+    fn outline(
+        &mut self,
+        owner: Player,
+        is_double: bool,
+        at: Point,
+        size: Size,
+        tone: Tone,
+        fill: &str,
+    ) -> io::Result<()> {
         for inset in [0.0, 3.0].into_iter().take(1 + usize::from(is_double)) {
             let (rx, ry) = (size.width / 2.0 - inset, size.height / 2.0 - inset);
             let shape = match owner {
-                Player::Zero => format!(r#"ellipse cx="{:.1}" cy="{:.1}" rx="{rx:.1}" ry="{ry:.1}""#, at.x, at.y),
+                Player::Zero => {
+                    format!(r#"ellipse cx="{:.1}" cy="{:.1}" rx="{rx:.1}" ry="{ry:.1}""#, at.x, at.y)
+                }
                 Player::One => {
-                    format!(r#"rect x="{:.1}" y="{:.1}" width="{:.1}" height="{:.1}""#, at.x - rx, at.y - ry, 2.0 * rx, 2.0 * ry)
+                    format!(
+                        r#"rect x="{:.1}" y="{:.1}" width="{:.1}" height="{:.1}""#,
+                        at.x - rx,
+                        at.y - ry,
+                        2.0 * rx,
+                        2.0 * ry
+                    )
                 }
             };
             writeln!(self.out, r#"<{shape} fill="{fill}" stroke="{}" stroke-width="1.2"/>"#, tone.colour())?;
@@ -183,10 +247,21 @@ impl Canvas<'_> {
         write!(self.out, r#"<path class="move" d="M{}"#, pair(points[0]))?;
         for (&from, &bend, &to) in points.iter().tuple_windows() {
             let radius = BEND.min(distance(from, bend) / 2.0).min(distance(bend, to) / 2.0);
-            write!(self.out, "L{}Q{} {}", pair(towards(bend, from, radius)), pair(bend), pair(towards(bend, to, radius)))?;
+            write!(
+                self.out,
+                "L{}Q{} {}",
+                pair(towards(bend, from, radius)),
+                pair(bend),
+                pair(towards(bend, to, radius))
+            )?;
         }
         let (colour, end) = (tone.colour(), towards(tip, before, HEAD.min(distance(tip, before)) / 2.0));
-        writeln!(self.out, r#"L{}" fill="none" stroke="{colour}" stroke-width="{}"/>"#, pair(end), tone.thickness())?;
+        writeln!(
+            self.out,
+            r#"L{}" fill="none" stroke="{colour}" stroke-width="{}"/>"#,
+            pair(end),
+            tone.thickness()
+        )?;
         let back = towards(tip, before, 1.0);
         self.head(tip, Point::new(tip.x - back.x, tip.y - back.y), tone, colour)
     }
@@ -194,7 +269,9 @@ impl Canvas<'_> {
     /// A triangle with this `tip`, pointing along the unit vector `way`.
     fn head(&mut self, tip: Point, way: Point, tone: Tone, fill: &str) -> io::Result<()> {
         let spread = 2.2 + tone.thickness() * 0.8;
-        let corner = |side: f64| pair(Point::new(tip.x - HEAD * way.x - side * way.y, tip.y - HEAD * way.y + side * way.x));
+        let corner = |side: f64| {
+            pair(Point::new(tip.x - HEAD * way.x - side * way.y, tip.y - HEAD * way.y + side * way.x))
+        };
         let (tip, left, right) = (pair(tip), corner(spread), corner(-spread));
         writeln!(self.out, r#"<path d="M{tip}L{left}L{right}Z" fill="{fill}" stroke="{}"/>"#, tone.colour())
     }
@@ -212,14 +289,25 @@ impl Canvas<'_> {
         let first_baseline = at.y - (lines.len() as f64 - 1.0) * LINE / 2.0 + FONT_SIZE * 0.35;
         lines.iter().enumerate().try_for_each(|(row, line)| {
             let (x, y, colour) = (at.x, first_baseline + row as f64 * LINE, tone.colour());
-            writeln!(self.out, r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="{colour}">{}</text>"#, escaped(line))
+            writeln!(
+                self.out,
+                r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="{colour}">{}</text>"#,
+                escaped(line)
+            )
         })
     }
 
     fn key_entry(&mut self, sample: Sample, words: &String, Point { x, y }: Point) -> io::Result<()> {
         match sample {
             Sample::Outline(owner, is_double) => {
-                self.outline(owner, is_double, Point::new(x + 13.0, y), Size::new(22.0, 14.0), Tone::Plain, "#ffffff")?;
+                self.outline(
+                    owner,
+                    is_double,
+                    Point::new(x + 13.0, y),
+                    Size::new(22.0, 14.0),
+                    Tone::Plain,
+                    "#ffffff",
+                )?;
             }
             Sample::Arrow(tone) => self.arrow(&[Point::new(x, y), Point::new(x + 26.0, y)], tone)?,
         }

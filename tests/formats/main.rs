@@ -4,6 +4,7 @@ mod conversion;
 mod diagnostics;
 mod files;
 mod foreign;
+mod manual;
 mod round_trip;
 mod schema;
 mod support;

@@ -122,7 +122,9 @@ impl<'a> GlobalContest<'a> {
 
     fn describe(&self, option: u32) -> String {
         match &self.input.game {
-            Game::Recursive(game) => Narrator::new(game, &self.input.origin).step(self.referee.vertex(game).0, option),
+            Game::Recursive(game) => {
+                Narrator::new(game, &self.input.origin).step(self.referee.vertex(game).0, option)
+            }
             Game::Pushdown(game) => rule_words(game, option),
             Game::Parity(game) => {
                 let vertex = self.referee.configuration().state.0;
@@ -169,7 +171,10 @@ impl Contest for GlobalContest<'_> {
 fn rule_words(game: &Pushdown, rule: u32) -> String {
     let rule = &game.rules[rule as usize];
     let write = rule.write.iter().map(|&symbol| format!(" {}", game.symbols[symbol])).join("");
-    format!("{} {} -> {}{write}", game.states[rule.from].name, game.symbols[rule.top], game.states[rule.to].name)
+    format!(
+        "{} {} -> {}{write}",
+        game.states[rule.from].name, game.symbols[rule.top], game.states[rule.to].name
+    )
 }
 
 fn vertex_words(game: &Parity, vertex: u32) -> String {
@@ -206,7 +211,8 @@ impl Contest for ParityContest<'_> {
 
     fn turn(&self) -> Option<Turn> {
         let successors = Some(self.game.graph.successors(self.vertex)).filter(|all| !all.is_empty())?;
-        let wanted = self.solution.moves[self.vertex as usize].filter(|_| self.game.owner(self.vertex) == self.winner());
+        let wanted = self.solution.moves[self.vertex as usize]
+            .filter(|_| self.game.owner(self.vertex) == self.winner());
         let options = successors.iter().map(|&vertex| vertex_words(self.game, vertex)).collect();
         Some(Turn { options, chosen: successors.iter().position(|&vertex| Some(vertex) == wanted) })
     }

@@ -33,7 +33,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     if args.file == Path::new("-") {
-        return Err(Error::Usage("your moves come from standard input, so the game must be in a file".into()));
+        return Err(Error::Usage(
+            "your moves come from standard input, so the game must be in a file".into(),
+        ));
     }
     let input = formats::read_game(&args.file, &args.read)?;
     let options = Options { certify: true, budget: args.limits.budget(), ..args.options.clone() };
@@ -63,7 +65,12 @@ fn find_strategy(game: &Game, options: &Options) -> Result<Outcome, Error> {
     if outcome.verdict != Verdict::Lose || class == StrategyClass::Global {
         return Ok(outcome);
     }
-    let global = Options { strategy: Some(StrategyClass::Global), certify: true, budget: options.budget.clone(), ..Options::default() };
+    let global = Options {
+        strategy: Some(StrategyClass::Global),
+        certify: true,
+        budget: options.budget.clone(),
+        ..Options::default()
+    };
     match crate::solve(game, &global)? {
         outcome if outcome.verdict == Verdict::Win => Err(Error::Usage(format!(
             "no {class} strategy wins, but player 1 needs a different answer to each, so there is none to play \
@@ -79,7 +86,9 @@ fn play(input: &Input, outcome: &Outcome, session: Session) -> Result<(), Error>
             let plans = contests::Plans::new(game, strategy);
             session.run(ModularContest::new(Narrator::new(game, &input.origin), &plans))
         }
-        (Game::Parity(game), Some(Evidence::Parity(solution))) => session.run(ParityContest::new(game, solution)),
+        (Game::Parity(game), Some(Evidence::Parity(solution))) => {
+            session.run(ParityContest::new(game, solution))
+        }
         (_, Some(Evidence::Global(evidence))) => session.run(GlobalContest::new(input, evidence)?),
         _ => Err(Error::Usage(format!(
             "the verdict is `{}`, but it was proved without a strategy that can be played",

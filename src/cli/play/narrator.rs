@@ -22,13 +22,23 @@ impl<'a> Narrator<'a> {
     /// The position at `source` in `module`, under the open `calls`, outermost first.
     pub fn position(&self, module: ModuleId, source: Source, calls: &[(ModuleId, BoxId)]) -> Vec<String> {
         let modules = &self.game.modules;
-        let call = |&(caller, site): &(ModuleId, BoxId)| format!("{}.{}", modules[caller].name, modules[caller].boxes[site].name);
-        vec![format!("at {}.{}", modules[module].name, self.game.source_name(module, source)), stack_line(calls.iter().rev().map(call))]
+        let call = |&(caller, site): &(ModuleId, BoxId)| {
+            format!("{}.{}", modules[caller].name, modules[caller].boxes[site].name)
+        };
+        vec![
+            format!("at {}.{}", modules[module].name, self.game.source_name(module, source)),
+            stack_line(calls.iter().rev().map(call)),
+        ]
     }
 
     /// Taking the edge with this index.
     pub fn step(&self, module: ModuleId, edge: u32) -> String {
         let (game, (source, target)) = (self.game, self.game.modules[module].edges[edge as usize]);
-        format!("{} -> {} in {}", game.source_name(module, source), game.target_name(module, target), game.modules[module].name)
+        format!(
+            "{} -> {} in {}",
+            game.source_name(module, source),
+            game.target_name(module, target),
+            game.modules[module].name
+        )
     }
 }

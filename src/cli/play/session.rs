@@ -86,12 +86,18 @@ impl Session<'_> {
             let answer = match &turn {
                 None => {
                     writeln!(self.out, "The play is over, and {winner} has won it.")?;
-                    if choices.is_empty() { Answer::Quit } else { self.ask("`u` to undo, or Enter to leave", |text| text.is_empty().then_some(Answer::Quit))? }
+                    if choices.is_empty() {
+                        Answer::Quit
+                    } else {
+                        self.ask("`u` to undo, or Enter to leave", |text| {
+                            text.is_empty().then_some(Answer::Quit)
+                        })?
+                    }
                 }
                 Some(turn) if is_choice => self.choose(&turn.options)?,
-                Some(turn) if is_pause => {
-                    self.ask("Enter to go on", |text| text.is_empty().then_some(Answer::Move(turn.chosen.unwrap_or(0))))?
-                }
+                Some(turn) if is_pause => self.ask("Enter to go on", |text| {
+                    text.is_empty().then_some(Answer::Move(turn.chosen.unwrap_or(0)))
+                })?,
                 Some(turn) => Answer::Move(turn.chosen.unwrap_or(0)),
             };
             unasked = if is_pause { 0 } else { unasked + 1 };
@@ -116,7 +122,9 @@ impl Session<'_> {
             writeln!(self.out, "{number:>4}) {}", printable(option))?;
         }
         let understand = |text: &str| text.parse().ok().filter(|number| (1..=options.len()).contains(number));
-        self.ask(&format!("your move, 1 to {}", options.len()), |text| Some(Answer::Move(understand(text)? - 1)))
+        self.ask(&format!("your move, 1 to {}", options.len()), |text| {
+            Some(Answer::Move(understand(text)? - 1))
+        })
     }
 
     /// Asks until the answer is a command or one that `understand` takes. The end of the input is `q`.
