@@ -12,7 +12,9 @@ fn blocks(language: &str) -> Vec<&'static str> {
 
 #[test]
 fn each_text_example_is_the_json_beside_it() {
-    let games = |language, format| blocks(language).into_iter().map(move |text| parse(text, format)).collect::<Vec<_>>();
+    let games = |language, format| {
+        blocks(language).into_iter().map(move |text| parse(text, format)).collect::<Vec<_>>()
+    };
     let texts = games("game", Format::Game);
     assert_eq!(texts, games("json", Format::Json));
     let kinds: Vec<_> = texts.iter().chain(&games("pdg", Format::Pdg)).map(|game| game.kind()).collect();
