@@ -8,7 +8,7 @@ use recurve_games::{Game, ModuleId, Player};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::picture::Tone;
-use crate::{Error, Options, Outcome, Verdict};
+use crate::{Error, Options, Outcome, Verdict, rounds};
 
 /// A move of any game: a module and the index of an edge in it, a vertex and the place of a successor, or 0 and
 /// the index of a rule.
@@ -42,6 +42,13 @@ impl Highlight {
                 Self::strategy(Player::Zero, modular_moves(game, strategy))
             }
             (Game::Parity(game), Some(Evidence::Parity(solution))) => Self::regions(game, solution),
+            (_, Some(Evidence::Rounds(evidence))) if outcome.verdict != Verdict::Unknown => {
+                let winner = if outcome.verdict == Verdict::Win { Player::Zero } else { Player::One };
+                let moves =
+                    |rules: Vec<u32>| rules.into_iter().map(|rule| ((0, rule), mover(game, rule) == winner));
+                rounds::used_rules(game, evidence)
+                    .map_or_else(Self::default, |rules| Self::strategy(winner, moves(rules)))
+            }
             _ => Self::default(),
         };
         let class = options.class(game);
@@ -61,8 +68,7 @@ impl Highlight {
     /// A strategy of `winner`, from the `moves` of its plays and whether she chooses them.
     fn strategy(winner: Player, moves: impl IntoIterator<Item = (Move, bool)>) -> Self {
         let accent = Tone::Accent(winner.index());
-        let key =
-            vec![(accent, format!("{winner}'s strategy")), (Tone::Faded, "never played against it".into())];
+        let key = vec![(accent, format!("{winner}'s strategy")), (Tone::Faded, "never played".into())];
         let mut highlight = Self { rest: Tone::Faded, fades_vertices: true, key, ..Self::default() };
         for (step, is_chosen) in moves {
             highlight.raise(step, if is_chosen { accent } else { Tone::Plain });
@@ -87,6 +93,15 @@ impl Highlight {
             }
         }
         highlight
+    }
+}
+
+/// Who takes this rule of a game with several stacks.
+fn mover(game: &Game, rule: u32) -> Player {
+    match game {
+        Game::Dynamic(game) => game.globals[game.rules[rule as usize].from.0].owner,
+        Game::MultiPushdown(game) => game.states[game.rules[rule as usize].from].owner,
+        _ => Player::Zero,
     }
 }
 

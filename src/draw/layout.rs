@@ -1,9 +1,10 @@
 //! Where the parts of a panel go. The graph is laid out by `graphlay`, in layers from left to right.
 
 use graphlay::{
-    Edge, Effort, Graph, Layout, LayoutOptions, Margins, Node, NodeId, PortHint, RankConstraint, Shape, Side,
-    Size,
+    Edge, Effort, Graph, Layout, LayoutError, LayoutOptions, Margins, Node, NodeId, PortHint, RankConstraint,
+    Shape, Side, Size,
 };
+use itertools::Itertools;
 use recurve_games::Player;
 
 use super::picture::{End, Figure, Form, Panel, shown};
@@ -19,8 +20,10 @@ const PORT_ROW: f64 = 19.0;
 pub(super) const PADDING: f64 = 9.0;
 /// The length of the mark beside an entry or an exit.
 pub(super) const PORT_MARK: f64 = 9.0;
-/// The number of arrows from which on a quick layout is preferred to a tidy one.
-const MANY_ARROWS: usize = 150;
+/// How many layouts of a small panel are compared.
+const ATTEMPTS: u64 = 8;
+/// The number of arrows from which on a panel is laid out only once.
+const MANY_ARROWS: usize = 40;
 
 /// The width of `text`. Pictures use a monospaced font, so that this needs no font metrics.
 pub(super) fn text_width(text: &str) -> f64 {
@@ -58,18 +61,35 @@ pub(super) fn arrange(panel: &Panel) -> Result<Layout, Error> {
         ..Edge::new(NodeId(arrow.from.0 as u32), NodeId(arrow.to.0 as u32))
     });
     let graph = Graph { edges: edges.collect(), nodes };
-    graphlay::layout(&graph, &options(panel)).map_err(|error| {
+    let attempts = if panel.arrows.len() < MANY_ARROWS { ATTEMPTS } else { 1 };
+    let layouts: Vec<_> = (0..attempts).map(|seed| attempt(&graph, seed)).try_collect().map_err(|error| {
         Error::Usage(format!("cannot lay out this game ({error}); `--to dot` needs no layout"))
-    })
+    })?;
+    Ok(layouts.into_iter().min_by_key(|&(flaws, _)| flaws).expect("there is an attempt").1)
 }
 
-fn options(panel: &Panel) -> LayoutOptions {
+/// One layout of `graph`, after a score of its flaws.
+///
+/// The order within layers is chosen without regard to the rows of ports, so one that seems free of crossings
+/// may not be. Each seed breaks the ties in another way, and the finished drawings are compared.
+fn attempt(graph: &Graph, seed: u64) -> Result<(usize, Layout), LayoutError> {
+    let (mut graph, mut rng) = (graph.clone(), fastrand::Rng::with_seed(seed));
+    if seed > 0 {
+        graph.nodes.iter_mut().for_each(|node| node.key = Some(rng.u64(..).to_string()));
+    }
+    let options = options();
+    let layout = graphlay::layout(&graph, &options)?;
+    let found = graphlay::metrics::measure(&graph, &options, &layout);
+    Ok((20 * found.node_edge_hits + 8 * found.overlaps + 5 * found.crossings + found.bends, layout))
+}
+
+fn options() -> LayoutOptions {
     let mut options = LayoutOptions::layered_default();
-    options.effort = if panel.arrows.len() < MANY_ARROWS { Effort::Thorough } else { Effort::Fast };
+    options.effort = Effort::Fast;
     options.routing.bundle_parallel = false;
     options.cycles.strategy = graphlay::CycleStrategy::FollowFlow;
     let spacing = &mut options.spacing;
-    (spacing.layer_gap, spacing.node_gap, spacing.dummy_gap, spacing.isolated_gap) = (36.0, 22.0, 16.0, 24.0);
+    (spacing.layer_gap, spacing.node_gap, spacing.dummy_gap, spacing.isolated_gap) = (44.0, 22.0, 16.0, 24.0);
     (spacing.port_gap, spacing.port_stroke_clear, spacing.edge_label_margin) = (10.0, 6.0, 16.0);
     spacing.isolated_max_columns = 6;
     options

@@ -105,7 +105,7 @@ impl Tone {
     /// The colour of lines and text.
     pub fn colour(self) -> &'static str {
         match self {
-            Self::Faded => "#a3abb5",
+            Self::Faded => "#8f98a3",
             Self::Plain => "#24292f",
             Self::Accent(number) => ACCENTS[number % ACCENTS.len()],
         }

@@ -88,8 +88,11 @@ pub(super) fn threads(system: &Threads, highlight: &Highlight) -> Panel {
 pub(super) fn parity(game: &Parity, highlight: &Highlight) -> Panel {
     let mut panel = Panel::default();
     for vertex in game.graph.vertices() {
-        let id = game.id(vertex);
-        let name = game.label(vertex).map_or(id.to_string(), |label| format!("{id}: {label}"));
+        let id = game.id(vertex).to_string();
+        let name = game
+            .label(vertex)
+            .filter(|&label| label != id)
+            .map_or(id.clone(), |label| format!("{id}: {label}"));
         let position =
             Position::new(name, game.owner(vertex)).with_priority(game.priorities[vertex as usize]);
         let fill = highlight.winners.get(vertex as usize).map(|winner| winner.index());

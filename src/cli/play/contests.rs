@@ -1,6 +1,7 @@
 //! Each kind of strategy as a play that can be stepped through.
 
 use itertools::Itertools;
+use recurve_checker::Evidence;
 use recurve_checker::modular::{Plan, Strategy};
 use recurve_checker::parity::Solution;
 use recurve_encodings::modular::Edges;
@@ -12,9 +13,9 @@ use rustc_hash::FxHashMap;
 
 use super::narrator::Narrator;
 use super::session::{Contest, Turn, stack_line};
-use crate::Error;
 use crate::formats::Input;
 use crate::global::{self, Referee};
+use crate::{Error, Outcome, Verdict, rounds};
 
 /// A checked modular strategy, ready to be followed.
 pub(super) struct Plans<'a> {
@@ -219,5 +220,45 @@ impl Contest for ParityContest<'_> {
 
     fn advance(&mut self, choice: usize) {
         self.vertex = self.game.graph.successors(self.vertex)[choice];
+    }
+}
+
+/// A play of a game with several stacks.
+#[derive(Clone)]
+pub(super) struct RoundsContest<'a> {
+    /// The play.
+    referee: rounds::Referee<'a>,
+    /// Who has the strategy.
+    winner: Player,
+}
+
+impl<'a> RoundsContest<'a> {
+    /// The start of the play, if `outcome` was proved by a strategy for such a game.
+    pub fn new(game: &'a Game, outcome: &'a Outcome) -> Option<Self> {
+        let Some(Evidence::Rounds(evidence)) = outcome.evidence() else { return None };
+        let winner = if outcome.verdict == Verdict::Win { Player::Zero } else { Player::One };
+        Some(Self { referee: rounds::Referee::new(game, evidence, winner)?, winner })
+    }
+}
+
+impl Contest for RoundsContest<'_> {
+    fn winner(&self) -> Player {
+        self.winner
+    }
+
+    fn position(&self) -> Vec<String> {
+        format!("at {}", self.referee.standing().configuration).lines().map(String::from).collect()
+    }
+
+    fn turn(&self) -> Option<Turn> {
+        let standing = Some(self.referee.standing()).filter(|standing| !standing.options.is_empty())?;
+        Some(Turn {
+            options: standing.options.into_iter().map(|(_, words)| words).collect(),
+            chosen: standing.chosen,
+        })
+    }
+
+    fn advance(&mut self, choice: usize) {
+        assert!(self.referee.advance(choice), "the referee takes a move that it has offered");
     }
 }

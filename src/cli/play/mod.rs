@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use recurve_checker::{Evidence, modular};
 use recurve_games::Game;
 
-use self::contests::{GlobalContest, ModularContest, ParityContest};
+use self::contests::{GlobalContest, ModularContest, ParityContest, RoundsContest};
 use self::narrator::Narrator;
 use self::session::Session;
 use super::limits::{self, Limits};
@@ -62,6 +62,13 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
 /// strategy for player 1. He has one exactly if the global game is lost too.
 fn find_strategy(game: &Game, options: &Options) -> Result<Outcome, Error> {
     let (outcome, class) = (crate::solve(game, options)?, options.class(game));
+    let is_round_bounded = matches!(game, Game::Dynamic(_) | Game::MultiPushdown(_) | Game::Threads(_));
+    if is_round_bounded && outcome.verdict != Verdict::Unknown && RoundsContest::new(game, &outcome).is_none()
+    {
+        // The exact engines reason about all plays at once. A search finds a strategy, if a finite one exists.
+        let searched = crate::solve(game, &Options { engine: Some("search".into()), ..options.clone() })?;
+        return Ok(if searched.verdict == outcome.verdict { searched } else { outcome });
+    }
     if outcome.verdict != Verdict::Lose || class == StrategyClass::Global {
         return Ok(outcome);
     }
@@ -90,9 +97,11 @@ fn play(input: &Input, outcome: &Outcome, session: Session) -> Result<(), Error>
             session.run(ParityContest::new(game, solution))
         }
         (_, Some(Evidence::Global(evidence))) => session.run(GlobalContest::new(input, evidence)?),
-        _ => Err(Error::Usage(format!(
-            "the verdict is `{}`, but it was proved without a strategy that can be played",
-            outcome.verdict
-        ))),
+        (game, _) => session.run(RoundsContest::new(game, outcome).ok_or_else(|| {
+            let verdict = outcome.verdict;
+            Error::Usage(format!(
+                "the verdict is `{verdict}`, but it was proved without a strategy that can be played"
+            ))
+        })?),
     }
 }
