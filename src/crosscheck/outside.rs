@@ -90,8 +90,8 @@ fn pose(language: Language, game: &Game, options: &Options, folder: &Path) -> Re
     Ok(Posed { input, output: folder.join("output"), proof: folder.join("proof.lrat"), finite, is_direct })
 }
 
-fn is_finite(game: &Game, _options: &Options) -> bool {
-    matches!(game, Game::Parity(_))
+fn is_finite(game: &Game, options: &Options) -> bool {
+    matches!(game, Game::Parity(_)) && !options.global.is_rephrased()
 }
 
 fn finite_game(game: &Game, options: &Options) -> Result<Parity, Error> {
@@ -128,6 +128,9 @@ fn write_question(
         Language::Dimacs => return Encoding::Dimacs.write(game, options, out),
         Language::Smtlib => return Encoding::Smtlib.write(game, options, out),
         Language::Qdimacs => return Encoding::Qdimacs.write(game, options, out),
+        _ if options.global.is_rephrased() => {
+            return Err(Error::Usage("its format cannot carry the flags that change the question".into()));
+        }
         Language::Pdg if options.class(game) != StrategyClass::Global => {
             return Err(Error::Usage("it decides global strategies only".into()));
         }

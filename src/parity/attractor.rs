@@ -35,6 +35,7 @@ pub(super) enum Status {
 }
 
 impl Status {
+    #[inline]
     pub(super) fn held(player: Player) -> Self {
         [Self::HeldByZero, Self::HeldByOne][player.index()]
     }
@@ -43,6 +44,7 @@ impl Status {
         [Self::WonByZero, Self::WonByOne][player.index()]
     }
 
+    #[inline]
     pub(super) fn is_solved(self) -> bool {
         matches!(self, Self::WonByZero | Self::WonByOne)
     }
@@ -118,6 +120,7 @@ impl Attractor {
         }
     }
 
+    #[inline]
     pub(super) fn status(&self, vertex: u32) -> Status {
         self.nodes[vertex as usize].status
     }

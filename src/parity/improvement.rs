@@ -23,37 +23,10 @@ const STEPS_PER_LOOK: u64 = 1 << 16;
 
 /// Solves a valid game.
 pub(super) fn solve(game: &Parity, budget: &Budget) -> Result<Solution, Stop> {
-    let solution = solve_subgame(game, &game.graph.vertices().collect_vec(), u64::MAX, budget)?;
-    Ok(solution.expect("the effort is not limited"))
-}
-
-/// Solves the game on `vertices` alone, unless that takes more than `effort` steps.
-///
-/// The solution lists `vertices` in their order. Its moves are vertices of `game`.
-pub(super) fn solve_subgame(
-    game: &Parity,
-    vertices: &[u32],
-    effort: u64,
-    budget: &Budget,
-) -> Result<Option<Solution>, Stop> {
-    let subgame = subgame(game, vertices);
-    let mut search = Search::new(&subgame, budget);
-    loop {
-        if search.work > effort {
-            return Ok(None);
-        }
-        search.evaluate();
-        if !search.switch(Player::One)? && !search.switch(Player::Zero)? {
-            break;
-        }
-    }
-    let entry = |vertex: u32| {
-        let winner = if search.lengths[vertex as usize] == ENDLESS { Player::Zero } else { Player::One };
-        let next = vertices[search.moves[vertex as usize] as usize];
-        (winner, (subgame.owner(vertex) == winner).then_some(next))
-    };
-    let (winners, moves) = subgame.graph.vertices().map(entry).unzip();
-    Ok(Some(Solution { winners, moves }))
+    let mut search = Search::new(game, game.graph.vertices().collect(), budget);
+    search.advance(u64::MAX)?;
+    let (winners, moves) = search.results().map(|(_, winner, next)| (winner, next)).unzip();
+    Ok(Solution { winners, moves })
 }
 
 /// The game on `vertices`, with small priorities, and a losing loop in the place of each dead end.
@@ -77,9 +50,12 @@ fn subgame(game: &Parity, vertices: &[u32]) -> Parity {
 /// A play, by its first vertex. `None` is the play that has halted.
 type Play = Option<u32>;
 
-struct Search<'a> {
+/// A run that can be left and taken up again.
+pub(super) struct Search<'a> {
     /// A game with no dead end, in which the least priority decides.
-    game: &'a Parity,
+    game: Parity,
+    /// What each of its vertices is in the whole game.
+    vertices: Vec<u32>,
     /// The limits.
     budget: &'a Budget,
     /// Both players' moves.
@@ -90,6 +66,12 @@ struct Search<'a> {
     tails: Vec<Play>,
     /// How many vertices that play has, or `ENDLESS`.
     lengths: Vec<u32>,
+    /// The number of evaluations so far.
+    round: u64,
+    /// The last round in which arriving at the vertex changed its worth.
+    changed_in: Vec<u64>,
+    /// For each player, the last round in which all switches were considered.
+    considered_in: [u64; 2],
     /// For each priority, how much more often one play under comparison sees it than the other.
     surplus: Vec<i32>,
     /// The priorities that the comparison has met.
@@ -101,20 +83,45 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(game: &'a Parity, budget: &'a Budget) -> Self {
-        let size = game.graph.len();
+    /// Begins to solve the part of `whole` on `vertices`.
+    pub(super) fn new(whole: &Parity, vertices: Vec<u32>, budget: &'a Budget) -> Self {
+        let (game, size) = (subgame(whole, &vertices), vertices.len());
         Self {
-            game,
-            budget,
             moves: game.graph.vertices().map(|vertex| game.graph.successors(vertex)[0]).collect(),
             halts: vec![true; size],
             tails: vec![None; size],
             lengths: vec![0; size],
+            round: 0,
+            changed_in: vec![0; size],
+            considered_in: [0; 2],
             surplus: vec![0; 2 * size],
             met: Vec::new(),
             work: 0,
             looked_at: 0,
+            game,
+            vertices,
+            budget,
         }
+    }
+
+    /// Goes on until the game is solved, or about `effort` steps are taken in all. Says whether it is solved.
+    pub(super) fn advance(&mut self, effort: u64) -> Result<bool, Stop> {
+        while self.work <= effort {
+            self.evaluate();
+            if !self.switch(Player::One)? && !self.switch(Player::Zero)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Once the game is solved: each vertex, its winner, and its move if the winner owns it.
+    pub(super) fn results(&self) -> impl Iterator<Item = (u32, Player, Option<u32>)> {
+        self.vertices.iter().enumerate().map(|(position, &vertex)| {
+            let winner = if self.lengths[position] == ENDLESS { Player::Zero } else { Player::One };
+            let next = self.vertices[self.moves[position] as usize];
+            (vertex, winner, (self.game.owners[position] == winner).then_some(next))
+        })
     }
 
     fn arrival(&self, vertex: u32) -> Play {
@@ -127,7 +134,9 @@ impl<'a> Search<'a> {
 
     /// Follows the moves from every vertex.
     fn evaluate(&mut self) {
-        self.tails = self.moves.iter().map(|&next| self.arrival(next)).collect();
+        let tails = self.moves.iter().map(|&next| self.arrival(next)).collect();
+        let old_tails = std::mem::replace(&mut self.tails, tails);
+        self.round += 1;
         self.lengths.fill(0);
         self.work += self.moves.len() as u64;
         let mut path = Vec::new();
@@ -143,33 +152,48 @@ impl<'a> Search<'a> {
             while let Some(vertex) = path.pop() {
                 length = length.saturating_add(1);
                 self.lengths[vertex as usize] = length;
+                let tail = self.tails[vertex as usize];
+                let is_tail_new = tail.is_some_and(|next| self.changed_in[next as usize] == self.round);
+                if length == ENDLESS || is_tail_new || tail != old_tails[vertex as usize] {
+                    self.changed_in[vertex as usize] = self.round;
+                }
             }
         }
     }
 
     /// Makes every switch that is strictly better for `player`, and says whether there was one.
     fn switch(&mut self, player: Player) -> Result<bool, Stop> {
-        let better = if player == Player::Zero { Ordering::Greater } else { Ordering::Less };
-        let (game, mut switched) = (self.game, false);
-        let mut resumed = Vec::new();
-        for vertex in game.graph.vertices() {
+        let since = std::mem::replace(&mut self.considered_in[player.index()], self.round);
+        let (mut switched, mut resumed) = (false, Vec::new());
+        for vertex in self.game.graph.vertices() {
             self.look_at_budget()?;
-            let choices = if game.owner(vertex) == player { game.graph.successors(vertex) } else { &[] };
-            for &next in choices {
-                if self.compare(self.arrival(next), self.arrival(self.moves[vertex as usize])) == better {
-                    self.moves[vertex as usize] = next;
-                    switched = true;
-                }
+            let is_news = |&next: &u32| since == 0 || self.changed_in[next as usize] > since;
+            let may_resume = player == Player::Zero && self.halts[vertex as usize] && is_news(&vertex);
+            if self.game.owner(vertex) == player && self.game.graph.successors(vertex).iter().any(is_news) {
+                switched |= self.take_best_move(vertex);
             }
-            if player == Player::Zero
-                && self.halts[vertex as usize]
-                && self.compare(Some(vertex), None) == better
-            {
+            if may_resume && self.compare(Some(vertex), None) == Ordering::Greater {
                 resumed.push(vertex);
             }
         }
-        resumed.iter().for_each(|&vertex| self.halts[vertex as usize] = false);
+        for &vertex in &resumed {
+            self.halts[vertex as usize] = false;
+            self.changed_in[vertex as usize] = self.round + 1;
+        }
         Ok(switched || !resumed.is_empty())
+    }
+
+    /// Says whether some move was strictly better for the owner of `vertex`.
+    fn take_best_move(&mut self, vertex: u32) -> bool {
+        let better = [Ordering::Greater, Ordering::Less][self.game.owner(vertex).index()];
+        let before = self.moves[vertex as usize];
+        for choice in 0..self.game.graph.successors(vertex).len() {
+            let next = self.game.graph.successors(vertex)[choice];
+            if self.compare(self.arrival(next), self.arrival(self.moves[vertex as usize])) == better {
+                self.moves[vertex as usize] = next;
+            }
+        }
+        self.moves[vertex as usize] != before
     }
 
     fn look_at_budget(&mut self) -> Result<(), Stop> {

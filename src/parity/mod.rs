@@ -81,7 +81,7 @@ pub(crate) fn describe(
             write_file(path, |out| Ok(pgsolver::write_solution(game, solution, out)?))
         }
         (Some(_), ..) if outcome.verdict != Verdict::Unknown => Err(Error::Usage(
-            "`--solution` goes with a finite parity game under its own objective; use `--certificate`".into(),
+            "`--solution` needs a finite parity game and the engine `tangles` or `improvement`".into(),
         )),
         _ => Ok(()),
     }

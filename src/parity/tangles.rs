@@ -11,18 +11,20 @@ use recurve_games::Player;
 use recurve_games::parity::Parity;
 
 use super::attractor::{Attractor, NO_MOVE, Node, Status};
-use super::improvement;
+use super::improvement::Search;
 use crate::{Budget, Stop};
 
 /// After this many passes that each solved a part of a component, the rest is split into components again.
 const WINS_BEFORE_SPLIT: u32 = 8;
-/// After this many passes over one component, and again at each doubling, strategy improvement gets a turn.
+/// After this many passes over one component, strategy improvement joins in.
 const PASSES_BEFORE_IMPROVEMENT: u64 = 64;
+/// How many steps of strategy improvement take about as long as one of tangle learning.
+const STEP_COST: u64 = 3;
 
 /// Solves a valid game.
 ///
 /// The games that are built to defeat attractor-based solvers are easy for strategy improvement, and the other
-/// way round. So a component that resists is handed to that algorithm for half the effort spent on it so far.
+/// way round. So on a component that resists, the two take turns with equal effort until one has solved it.
 pub(crate) fn solve(game: &Parity, budget: &Budget) -> Result<Solution, Stop> {
     let size = game.graph.len();
     budget.check_room(32 * size as u64 + 4 * game.graph.edge_count() as u64)?;
@@ -79,28 +81,31 @@ impl Solver<'_> {
         vertices.retain(|&vertex| !self.attractor.status(vertex).is_solved());
         vertices.sort_unstable_by_key(|&vertex| self.game.rank(vertex));
         vertices.iter().for_each(|&vertex| self.attractor.set_status(vertex, Status::Free));
-        let (mut passes, mut wins, work_before) = (0u64, 0, self.attractor.work);
+        let (mut passes, mut wins, mut rival) = (0u64, 0, None);
+        let work_before = self.attractor.work;
         while !vertices.is_empty() && wins < WINS_BEFORE_SPLIT {
             self.budget.check()?;
             passes += 1;
-            if passes >= PASSES_BEFORE_IMPROVEMENT && passes.is_power_of_two() {
-                self.report_progress(passes, vertices.len());
-                self.try_improvement(&vertices, (self.attractor.work - work_before) / 2)?;
+            if passes == PASSES_BEFORE_IMPROVEMENT {
+                self.budget.set_progress(format!("a hard component of {} vertices", vertices.len()));
+                rival = Some(Search::new(self.game, vertices.clone(), self.budget));
+            }
+            if let Some(rival) = &mut rival
+                && rival.advance(STEP_COST * (self.attractor.work - work_before))?
+            {
+                self.adopt(rival);
             } else {
                 self.pass(&vertices);
             }
             if self.settle() {
-                wins += 1;
+                // A split would throw away what the rival has done.
+                wins += u32::from(rival.is_none());
                 vertices.retain(|&vertex| !self.attractor.status(vertex).is_solved());
             }
         }
         self.attractor.forget_tangles();
         self.split(vertices);
         Ok(())
-    }
-
-    fn report_progress(&self, passes: u64, size: usize) {
-        self.budget.set_progress(format!("{passes} passes over a component of {size} vertices"));
     }
 
     /// Cuts the subgame on `vertices`, which are sorted by rank, into regions, and learns from each.
@@ -206,16 +211,14 @@ impl Solver<'_> {
         }
     }
 
-    /// Solves the subgame on `vertices` by strategy improvement, if `effort` is enough for that.
-    fn try_improvement(&mut self, vertices: &[u32], effort: u64) -> Result<(), Stop> {
-        let Some(solution) = improvement::solve_subgame(self.game, vertices, effort, self.budget)? else {
-            return Ok(());
-        };
-        for ((&vertex, winner), next) in vertices.iter().zip(solution.winners).zip(solution.moves) {
-            self.attractor.moves[vertex as usize] = next.unwrap_or(NO_MOVE);
-            self.won[winner.index()].push(vertex);
+    /// Takes over what strategy improvement has found for the vertices that are still unsolved.
+    fn adopt(&mut self, rival: &Search) {
+        for (vertex, winner, next) in rival.results() {
+            if !self.attractor.status(vertex).is_solved() {
+                self.attractor.moves[vertex as usize] = next.unwrap_or(NO_MOVE);
+                self.won[winner.index()].push(vertex);
+            }
         }
-        Ok(())
     }
 
     /// Hands what was found to be won to its winners, and says whether there was any.
