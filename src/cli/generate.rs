@@ -33,6 +33,8 @@ pub(super) struct Args {
 enum Generator {
     #[command(flatten)]
     Member(Member),
+    #[command(flatten)]
+    Rounds(crate::rounds::Generator),
     /// A program with holes, of SIZE procedures
     Program(crate::program::Generator),
 }
@@ -41,6 +43,7 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     let wanted = args.to.or_else(|| Format::of_name(&args.output.to_string_lossy()));
     let game = match &args.generator {
         Generator::Member(Member { family, size, seed }) => family.game(*size, *seed)?,
+        Generator::Rounds(generator) => generator.game()?,
         Generator::Program(program) => {
             let mut text = Vec::new();
             program.write(&mut text)?;
