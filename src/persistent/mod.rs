@@ -1,24 +1,167 @@
-//! Engines for persistent questions.
+//! Persistent strategies: each module has static memory, and sees only its own part of the play.
+//!
+//! The question is undecidable (Alur, La Torre and Madhusudan, Theorem 13), so this is a search between two decidable
+//! ones. A modular strategy is a persistent one with a single state, and a persistent strategy is a global one. In
+//! between, machines are sought with 2, 3, … states.
 
+mod describe;
+mod generate;
+mod search;
+
+use std::time::Duration;
+
+use recurve_checker::modular::{self, modular_game};
+use recurve_checker::persistent::{Action, Evidence, Situation, Strategy};
+use recurve_encodings::modular::Edges;
+use recurve_games::Game;
+use recurve_games::recursive::Recursive;
+
+pub(crate) use self::describe::describe;
+pub(crate) use self::generate::Generator;
 use crate::engine::Engine;
-use crate::formats::Input;
-use crate::report::Report;
-use crate::{Error, Outcome};
+use crate::{Backend, Budget, Error, Outcome, Stop, StrategyClass, Verdict};
 
-pub(crate) const ENGINES: &[Engine] = &[];
+/// The most states that are tried unless `--states` says otherwise.
+const USUAL_STATES: u32 = 8;
+/// How long the search lasts with neither `--states` nor `--timeout`.
+const PATIENCE: Duration = Duration::from_secs(20);
+/// How long the global game gets before the search. If that is too short, it gets the rest of the time afterwards.
+const FIRST_LOOK: Duration = Duration::from_secs(1);
 
-/// Adds this family's part to the report. Outcomes of other families add nothing.
-pub(crate) fn describe(
-    _input: &Input,
-    _options: &crate::Options,
-    _outcome: &Outcome,
-    _report: &mut Report,
-) -> Result<(), Error> {
-    Ok(())
-}
+pub(crate) const ENGINES: &[Engine] = &[Engine {
+    name: "machines",
+    summary: "recursive games, by SAT over machines with more and more states",
+    class: StrategyClass::Persistent,
+    backends: &[Backend::Cadical, Backend::Varisat, Backend::Z3, Backend::External],
+    supports: |game, options| modular_game(game).is_some() && !options.global.is_rephrased(),
+    solve,
+}];
 
 /// The options for persistent questions.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
+#[command(next_help_heading = "Persistent strategies")]
 #[non_exhaustive]
-pub struct Options {}
+pub struct Options {
+    /// The most states of static memory that a module may have [default: 8]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=1024))]
+    pub states: Option<u32>,
+}
+
+fn solve(game: &Game, options: &crate::Options) -> Result<Outcome, Error> {
+    let recursive = modular_game(game).expect("the engine supports the game");
+    let first_look =
+        ask(game, StrategyClass::Global, options, options.budget.child().with_timeout(FIRST_LOOK))?;
+    if first_look.verdict == Verdict::Lose {
+        return Ok(lost(first_look));
+    }
+    let is_limited = options.persistent.states.is_some() || options.budget.has_deadline();
+    let budget =
+        if is_limited { options.budget.clone() } else { options.budget.child().with_timeout(PATIENCE) };
+    let (searching, mut covered) = (crate::Options { budget, ..options.clone() }, 0);
+    while covered < options.persistent.states.unwrap_or(USUAL_STATES) {
+        match with_states(game, recursive, covered + 1, &searching) {
+            Ok(Some(strategy)) => return won(game, strategy),
+            Ok(None) => covered += 1,
+            Err(Error::Stopped(_)) => break,
+            Err(error) => return Err(error),
+        }
+        options.budget.set_progress(refuted(covered));
+    }
+    let global = match first_look.verdict {
+        Verdict::Unknown if options.budget.check().is_ok() => {
+            ask(game, StrategyClass::Global, options, options.budget.clone())?
+        }
+        _ => first_look,
+    };
+    let cause = match (options.budget.check(), global.verdict) {
+        (_, Verdict::Lose) => return Ok(lost(global)),
+        (Err(stop), _) => stop.to_string(),
+        (Ok(()), _) => "the question is undecidable, and `--states` sets how far to look".into(),
+    };
+    let outcome =
+        Outcome::unknown(format!("{}; {cause}", refuted(covered))).with_field("states_refuted", covered);
+    Ok(if global.verdict == Verdict::Win {
+        outcome.with_note("A global strategy would win.")
+    } else {
+        outcome
+    })
+}
+
+/// The outcome for another class of strategies.
+fn ask(
+    game: &Game,
+    class: StrategyClass,
+    options: &crate::Options,
+    budget: Budget,
+) -> Result<Outcome, Error> {
+    let certify = class == StrategyClass::Global;
+    crate::solve(
+        game,
+        &crate::Options { strategy: Some(class), engine: None, certify, budget, ..options.clone() },
+    )
+}
+
+/// A winning strategy with this many `states`, if there is one.
+fn with_states(
+    game: &Game,
+    recursive: &Recursive,
+    states: u32,
+    options: &crate::Options,
+) -> Result<Option<Strategy>, Error> {
+    if states > 1 {
+        return search::find(recursive, states, options);
+    }
+    let outcome = ask(game, StrategyClass::Modular, options, options.budget.clone())?;
+    match (outcome.evidence(), outcome.reason.clone()) {
+        (Some(recurve_checker::Evidence::Modular(modular::Evidence::Strategy(found))), _) => {
+            Ok(Some(memoryless(recursive, found)))
+        }
+        (_, Some(reason)) => {
+            Err(options.budget.check().map_or_else(|stop: Stop| stop.into(), |()| Error::Solver(reason)))
+        }
+        (_, None) => Ok(None),
+    }
+}
+
+/// A modular strategy as a persistent one.
+fn memoryless(game: &Recursive, strategy: &modular::Strategy) -> Strategy {
+    let (edges, mut rules) = (Edges::new(game), Vec::new());
+    for &modular::Plan { module, entry, ref moves, .. } in &strategy.instances {
+        for &edge in moves {
+            let source = game.modules[module].edges[edge as usize].0;
+            let rule = (
+                Situation { module, entry, at: source.into(), memory: 0 },
+                Action { memory: 0, edge: Some(edge) },
+            );
+            rules.extend((edges.from(module, source).len() > 1).then_some(rule));
+        }
+    }
+    Strategy { states: 1, rules }
+}
+
+fn won(game: &Game, mut strategy: Strategy) -> Result<Outcome, Error> {
+    strategy.rules.sort_by_key(|rule| rule.0);
+    let states = strategy.states;
+    let evidence = recurve_checker::Evidence::Persistent(Evidence::Strategy(strategy));
+    Outcome::proved(true, evidence).with_field("states", states).checked(game)
+}
+
+/// The loss that follows from a `global` one.
+fn lost(global: Outcome) -> Outcome {
+    let outcome = match global.certificate.map(|certificate| certificate.evidence) {
+        Some(recurve_checker::Evidence::Global(evidence)) => {
+            Outcome::proved(false, recurve_checker::Evidence::Persistent(Evidence::Global(evidence)))
+        }
+        _ => Outcome::new(Verdict::Lose),
+    };
+    outcome.with_note("No persistent strategy wins, because no global one does.")
+}
+
+fn refuted(states: u32) -> String {
+    match states {
+        0 => "no strategy was found or ruled out".into(),
+        1 => "no strategy without static memory wins".into(),
+        _ => format!("no strategy with up to {states} states of static memory per module wins"),
+    }
+}

@@ -6,6 +6,7 @@ use recurve_games::{Game, Player};
 
 use super::compile::Place;
 use crate::formats::{Input, Origin};
+pub use crate::synthesis::internals::{conflict_games, report};
 
 /// How a play of a compiled program ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,8 @@
 //! The text of a program, places in it, and faults at those places.
 
+/// The most bytes of a line that a play quotes.
+const LONGEST_QUOTE: usize = 64;
+
 /// A stretch of the text, in bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
@@ -65,9 +68,16 @@ impl Text {
         self.line_starts.partition_point(|&start| start <= span.start)
     }
 
-    /// The code on the line on which `span` starts, without indentation or a comment at its end.
-    pub fn code_on_line(&self, span: Span) -> &str {
-        let line = self.whole[self.line_starts[self.line(span) - 1]..].lines().next().unwrap_or_default();
-        line.split("//").next().unwrap_or_default().trim()
+    /// The code on the line on which `span` starts, without indentation or a comment at its end. Of a long line,
+    /// only what follows the start of `span` is quoted, and only so much of that.
+    pub fn code_on_line(&self, span: Span) -> String {
+        let code_from = |start: usize| {
+            let line = self.whole[start..].lines().next().unwrap_or_default();
+            line.split("//").next().unwrap_or_default().trim()
+        };
+        match (code_from(self.line_starts[self.line(span) - 1]), code_from(span.start)) {
+            (code, _) | (_, code) if code.len() <= LONGEST_QUOTE => code.into(),
+            (_, rest) => format!("{}...", &rest[..rest.floor_char_boundary(LONGEST_QUOTE)]),
+        }
     }
 }

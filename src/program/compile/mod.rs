@@ -129,6 +129,24 @@ impl Compiled {
         self.procedure(module).result.and_then(|_| self.valuations.values(values).last())
     }
 
+    /// At an overflow, the value that did not fit and the type that it did not fit in.
+    pub fn misfit(&self, module: ModuleId, node: NodeId) -> Option<(i64, Type)> {
+        let Place::Failed(at, Failure::Overflow, _) = self.legends[module].places[node] else { return None };
+        let (procedure, operation) = (self.procedure(module), &self.instruction(module, at).operation);
+        let mut memory = vec![0; self.program.globals.len() + procedure.locals.len()];
+        self.values_at(module, node).into_iter().for_each(|(var, value)| memory[var] = value);
+        let types = match *operation {
+            Operation::Assign(var, _) => vec![self.program.variable(procedure, var).ty],
+            Operation::Call(callee, ..) => {
+                self.program.procedures[callee].locals.iter().map(|local| local.ty).collect()
+            }
+            Operation::Return(_) => procedure.result.into_iter().collect(),
+            _ => Vec::new(),
+        };
+        let values = operation.operands().iter().map_while(|operand| operand.evaluate(&memory).ok());
+        values.zip(types).find(|&(value, ty)| ty.position(value).is_none())
+    }
+
     /// The type that is picked from at a node, and the edge for each of its values.
     pub fn outcomes(&self, module: ModuleId, node: NodeId) -> Option<(Type, &[u32])> {
         let Place::Pick(state, first) = self.legends[module].places[node] else { return None };

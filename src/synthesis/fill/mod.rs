@@ -1,0 +1,155 @@
+//! Turns a winning modular strategy for a program into code and contracts.
+
+mod bench;
+mod hope;
+mod learn;
+mod print;
+mod search;
+mod site;
+mod widen;
+
+use std::collections::VecDeque;
+
+use recurve_checker::modular::Strategy;
+use recurve_games::ModuleId;
+use recurve_games::recursive::Recursive;
+use rustc_hash::FxHashSet;
+
+use self::bench::{Bench, EdgeSet, Solution, Terms};
+use self::site::Site;
+use super::contracts::Contract;
+use crate::program::Compiled;
+use crate::{Budget, Error};
+
+/// A program with no choices left.
+pub(super) struct Filled {
+    /// Its text.
+    pub program: String,
+    /// The contract of each procedure that it calls.
+    pub contracts: Vec<Contract>,
+}
+
+/// The solutions that agree with one that was listed on its first few choices, and differ from it on the next.
+struct Branch {
+    /// What was banned when that one was found.
+    banned: EdgeSet,
+    /// Its choices that are yet to be branched on, last first.
+    choices: Vec<(ModuleId, u32)>,
+}
+
+/// Lists the solutions of a program. Any two make different choices somewhere in a play of both.
+///
+/// After Lawler, each solution splits the remaining ones by the first of its choices from which they differ. That
+/// takes no more than banning edges, so the engines need to know nothing of it.
+pub(super) struct Solutions<'a> {
+    /// The game.
+    bench: Bench<'a>,
+    /// The holes.
+    sites: Vec<Site<'a>>,
+    /// Whether contracts are to be widened.
+    widen: bool,
+    /// The limits of the run.
+    budget: &'a Budget,
+    /// The solution that the engine found, until it has been filled in.
+    first: Option<Solution>,
+    /// Where further solutions may be.
+    branches: VecDeque<Branch>,
+    /// The choices of the solutions so far.
+    listed: FxHashSet<Vec<(ModuleId, u32)>>,
+}
+
+impl<'a> Solutions<'a> {
+    /// Starts from a strategy that wins the game of a program.
+    pub fn new(
+        compiled: &'a Compiled,
+        game: &'a Recursive,
+        strategy: &Strategy,
+        widen: bool,
+        budget: &'a Budget,
+    ) -> Self {
+        let bench = Bench::new(compiled, game);
+        let first = Some(bench.solution(Terms { banned: bench.no_edges(), allowed: Vec::new() }, strategy));
+        let sites = site::sites(&bench);
+        Self { bench, sites, widen, budget, first, branches: VecDeque::new(), listed: FxHashSet::default() }
+    }
+
+    /// The next solution, unless all have been listed.
+    pub fn next(&mut self) -> Result<Option<Filled>, Error> {
+        while let Some(mut solution) = self.unfilled()? {
+            let (banned, mut tried) = (solution.terms.banned.clone(), FxHashSet::default());
+            // Widening first makes the code cope with as much as it can. Filling may then reach new entries.
+            if self.widen {
+                widen::widen(&mut self.bench, &mut solution, &mut tried, self.budget)?;
+            }
+            let (code, mut solution) = search::fill(&mut self.bench, &self.sites, solution, self.budget)?;
+            if self.widen {
+                widen::widen(&mut self.bench, &mut solution, &mut tried, self.budget)?;
+            }
+            let choices = self.choices(&solution);
+            self.branches.push_back(Branch { banned, choices: choices.clone() });
+            if self.listed.insert(choices) {
+                let program = print::program(self.bench.compiled, &self.sites, &code);
+                return Ok(Some(Filled { program, contracts: self.contracts(&solution) }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A solution from the oldest branch that has one.
+    fn unfilled(&mut self) -> Result<Option<Solution>, Error> {
+        if let Some(first) = self.first.take() {
+            return Ok(Some(first));
+        }
+        while let Some(branch) = self.branches.front_mut() {
+            let Some((module, edge)) = branch.choices.pop() else {
+                self.branches.pop_front();
+                continue;
+            };
+            let mut terms = Terms { banned: branch.banned.clone(), allowed: Vec::new() };
+            terms.banned[module].insert(edge as usize);
+            let rivals =
+                self.bench.edges.from(module, self.bench.game.modules[module].edges[edge as usize].0);
+            branch.banned[module]
+                .extend(rivals.iter().filter(|&&rival| rival != edge).map(|&rival| rival as usize));
+            if let Some(solution) = self.bench.solve(&terms, self.budget)? {
+                return Ok(Some(solution));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The real choices that the code of `solution` makes by itself, last first.
+    ///
+    /// A choice comes after those that lead to it. So a solution that agrees on the earlier ones gets to make it,
+    /// and no two branches hold the same behaviour.
+    fn choices(&self, solution: &Solution) -> Vec<(ModuleId, u32)> {
+        let (plain, mut choices) = (Terms { banned: Vec::new(), allowed: Vec::new() }, Vec::new());
+        self.bench.reach(&plain, |module, edge| {
+            let is_taken = solution.taken[module][edge as usize];
+            let source = self.bench.game.modules[module].edges[edge as usize].0;
+            choices.extend(
+                (is_taken && self.bench.edges.from(module, source).len() > 1).then_some((module, edge)),
+            );
+            is_taken
+        });
+        choices.reverse();
+        choices
+    }
+
+    fn contracts(&self, solution: &Solution) -> Vec<Contract> {
+        let (game, reached) = (self.bench.game, &solution.reached);
+        let contract = |id: ModuleId| {
+            let module = &game.modules[id];
+            let entries = module.entries.iter().zip(&self.bench.compiled.legends[id].exits).zip(0..);
+            let cases = entries.filter(|((node, _), _)| reached.nodes[id][node.index()]).map(
+                |((&node, exits), entry)| {
+                    let exits = exits.iter().filter(|&&exit| reached.summaries.contains(&(id, entry, exit)));
+                    (node, exits.map(|&exit| module.exits[exit as usize]).collect())
+                },
+            );
+            Contract { module: id, cases: cases.collect() }
+        };
+        let called = self.bench.modules().filter(|&id| id != game.start.0).map(contract);
+        called.filter(|contract| !contract.cases.is_empty()).collect()
+    }
+}

@@ -1,0 +1,89 @@
+//! Explains a loss, as far as that is quick or was asked for.
+
+use std::time::Duration;
+
+use recurve_checker::{Evidence, persistent};
+use recurve_games::Game;
+
+use super::words::Words;
+use super::{conflict, environment, oracle};
+use crate::formats::{Input, Origin};
+use crate::report::Report;
+use crate::{Budget, Error, Options, Outcome, StrategyClass, Verdict};
+
+/// The most edges of a game that somebody may have written by hand, and would read an explanation of.
+const SMALL_GAME: usize = 500;
+/// The most edges of a game that is solved again for global strategies without being asked.
+const LARGE_GAME: usize = 2_000_000;
+/// How long explaining a program or a small game may take without being asked.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+struct Explainer<'a> {
+    /// The game.
+    game: &'a Game,
+    /// The words for it.
+    words: Words<'a>,
+    /// What explaining may spend.
+    budget: Budget,
+    /// Whether more is wanted than the verdict for global strategies.
+    in_full: bool,
+}
+
+/// Adds the reasons for a loss to the report. Unless they are `demanded`, they take a few seconds at most for a
+/// program or a small game, and a twentieth of the time so far for any other.
+pub(super) fn explain(
+    input: &Input,
+    words: Words,
+    options: &Options,
+    demanded: bool,
+    outcome: &Outcome,
+    report: &mut Report,
+) -> Result<(), Error> {
+    let edges: usize = words.game.modules.iter().map(|module| module.edges.len()).sum();
+    let is_readable = words.compiled.is_some() || edges <= SMALL_GAME && matches!(input.origin, Origin::Game);
+    let budget = match (demanded, is_readable) {
+        (true, _) => options.budget.clone(),
+        (false, _) if edges > LARGE_GAME => return Ok(()),
+        (false, true) => options.budget.child().with_timeout(PATIENCE),
+        (false, false) => {
+            options.budget.child().with_timeout(options.budget.elapsed() / 20 + Duration::from_millis(2))
+        }
+    };
+    let explainer = Explainer { game: &input.game, words, budget, in_full: demanded || is_readable };
+    let explained = match (options.class(&input.game), outcome.evidence()) {
+        (StrategyClass::Modular, _) => explainer.modular(report),
+        (
+            _,
+            Some(Evidence::Global(evidence) | Evidence::Persistent(persistent::Evidence::Global(evidence))),
+        ) if explainer.in_full => environment::tell(&words, &input.game, evidence, report),
+        _ => Ok(()),
+    };
+    match explained {
+        Err(Error::Stopped(stop)) if demanded => {
+            report.line(format_args!("The explanation was cut short: {stop}."))
+        }
+        Err(Error::Stopped(_)) => report.line("`--explain` takes the time to say why."),
+        other => return other,
+    }
+    Ok(())
+}
+
+impl Explainer<'_> {
+    fn modular(&self, report: &mut Report) -> Result<(), Error> {
+        let global = oracle::decide(self.game, StrategyClass::Global, self.in_full, &self.budget)?;
+        report.field("global", global.verdict);
+        report.line(match global.verdict {
+            Verdict::Win => "No modular strategy wins, but a global one would.",
+            _ => "No modular strategy wins, and no global one either.",
+        });
+        match (global.verdict, global.evidence()) {
+            _ if !self.in_full => report.line("`--explain` says why."),
+            (Verdict::Win, _) => conflict::find(self.game, &self.budget)?.tell(&self.words, report),
+            (_, Some(Evidence::Global(evidence))) => {
+                environment::tell(&self.words, self.game, evidence, report)?
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
