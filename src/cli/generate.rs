@@ -35,6 +35,8 @@ enum Generator {
     Member(Member),
     #[command(flatten)]
     Rounds(crate::rounds::Generator),
+    /// Two teammates with static memory against an adversary (persistent strategies)
+    Team(crate::persistent::Generator),
     /// A program with holes, of SIZE procedures
     Program(crate::program::Generator),
 }
@@ -44,6 +46,7 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     let game = match &args.generator {
         Generator::Member(Member { family, size, seed }) => family.game(*size, *seed)?,
         Generator::Rounds(generator) => generator.game()?,
+        Generator::Team(team) => team.game()?,
         Generator::Program(program) => {
             let mut text = Vec::new();
             program.write(&mut text)?;

@@ -18,7 +18,7 @@ pub(crate) use self::answer::{Answer, Status, Support};
 pub(crate) use self::config::Solver;
 pub(crate) use self::finding::Finding;
 use crate::engine::{self, Engine};
-use crate::{Backend, Budget, Error, Options, process};
+use crate::{Backend, Budget, Error, Options, StrategyClass, process};
 
 /// The solvers to compare, and the terms on which they run.
 #[derive(Clone)]
@@ -76,10 +76,14 @@ impl Panel {
         Ok(Self { options, timeout, engines, outside, is_strict: false })
     }
 
-    /// The same panel, asking about this class of strategies unless one was named.
-    pub(crate) fn preferring(&self, class: crate::StrategyClass) -> Self {
-        let strategy = self.options.strategy.or(Some(class));
-        Self { options: Options { strategy, ..self.options.clone() }, ..self.clone() }
+    /// The same panel for a generated game that is meant for `class`. What the user has named comes first.
+    pub(crate) fn preferring(&self, class: StrategyClass) -> Self {
+        let mut panel = self.clone();
+        if *panel.options.strategy.get_or_insert(class) == StrategyClass::Persistent {
+            // The search for ever larger memories would use up the time limit on each game that it cannot win.
+            panel.options.persistent.states.get_or_insert(2);
+        }
+        panel
     }
 
     /// Gives `game` to every solver that takes it.

@@ -45,12 +45,14 @@ macro_rules! families {
 /// The random games, which between them use every kind of game and of objective.
 pub const RANDOM: &[Family] = families![
     "recursive" Modular 4 1_000_000 random::modular: "Random: SIZE modules, with `reach` or `avoid`",
+    "persistent" Persistent 3 1_000_000 random::modular: "Random: the same, meant for persistent strategies",
     "global" Global 4 1_000_000 random::global: "Random: SIZE modules, with any goal",
     "pushdown" Global 4 1_000_000 random::pushdown: "Random: SIZE control states, with any goal",
     "stack" Global 3 1_000_000 random::stack: "Random: SIZE states or modules, with a stack condition",
     "timing" Global 3 1_000_000 random::timing: "Random: SIZE states or modules, with a timing condition",
     "parity" Global 20 50_000_000 random::parity: "Random: a finite parity game on SIZE vertices",
     "dynamic" Global 4 1_000_000 random::dynamic: "Random: a dynamic game with SIZE + 1 global states",
+    "threads" Global 4 100_000 random::threads: "Random: the dynamic game of a thread system on SIZE + 1 shared states",
     "multi-pushdown" Global 4 1_000_000 random::multi_pushdown: "Random: SIZE control states and up to 3 stacks",
 ];
 

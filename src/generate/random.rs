@@ -7,6 +7,7 @@ use recurve_games::multi_pushdown::{self, MultiPushdown};
 use recurve_games::parity::{Decisive, Parity};
 use recurve_games::pushdown::{Configuration, Pushdown, Rule};
 use recurve_games::recursive::{Module, Recursive, Source, Target};
+use recurve_games::threads::{self, Threads, Transition};
 use recurve_games::{
     Connective, Game, Goal, Growth, LocalId, ModuleId, NodeId, Objective, Player, Position, StackCondition,
     StateId, Stuck, SymbolId, Timing, TimingMode,
@@ -206,6 +207,25 @@ pub(super) fn dynamic(size: u32, rng: &mut Rng) -> Dynamic {
     game.final_locals = rng.chance(60).then(|| (1..locals).map(LocalId).collect());
     game.stuck = rng.pick(&[Stuck::Ends, Stuck::Ends, Stuck::Loses]);
     game
+}
+
+/// The question whether a thread transition system can cover a target, within a few rounds.
+pub(super) fn threads(size: u32, rng: &mut Rng) -> Dynamic {
+    let locals = rng.u32(2..=4);
+    let mut transitions = Vec::new();
+    for from in (0..=size).cartesian_product(0..locals) {
+        for _ in 0..rng.pick(&[0, 1, 1, 2]) {
+            transitions.push(Transition {
+                from,
+                to: (rng.u32(..=size), rng.u32(..locals)),
+                spawns: rng.chance(15),
+            });
+        }
+    }
+    let target =
+        threads::Target { shared: size, threads: (0..rng.u32(1..=2)).map(|_| rng.u32(1..locals)).collect() };
+    let system = Threads::new(size + 1, locals, transitions);
+    system.game(&target, Schedule::Rounds(rng.u32(1..=3))).expect("the target is in the system, and small")
 }
 
 pub(super) fn multi_pushdown(size: u32, rng: &mut Rng) -> MultiPushdown {

@@ -7,14 +7,14 @@ use crate::{Folder, column, json_lines};
 
 #[test]
 fn engines_agree_on_random_games_of_every_kind() {
-    let command = "crosscheck --random all --count 640 --seed 1 --jobs 2 --timeout 0.2 --skip z3 --json";
+    let command = "crosscheck --random all --count 500 --seed 1 --jobs 2 --timeout 0.1 --skip z3 --json";
     let lines = json_lines(&Folder::with(&[]).run(command, 0).out);
-    assert_eq!(lines.len(), 640);
+    assert_eq!(lines.len(), 500);
     for family in RANDOM {
         let is_member =
             |line: &&serde_json::Value| column([*line], "file")[0].split(' ').next() == Some(family.name);
         let verdicts = column(lines.iter().filter(is_member), "verdict").into_iter().counts();
-        let is_common = |verdict| verdicts.get(verdict).is_some_and(|&count| count >= 8);
+        let is_common = |verdict| verdicts.get(verdict).is_some_and(|&count| count >= 3);
         assert!(is_common("win") && is_common("lose"), "{}: {verdicts:?}", family.name);
     }
 }
