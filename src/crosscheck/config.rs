@@ -123,7 +123,9 @@ impl Solver {
 
     /// The solvers in a configuration file.
     pub(crate) fn from_file(path: &Path) -> Result<Vec<Self>, Error> {
-        let source = Source::open(path, &ReadOptions::default())?;
+        // TOML has no other encoding, so none is guessed.
+        let source =
+            Source::open(path, &ReadOptions { encoding: Some("utf-8".into()), ..ReadOptions::default() })?;
         let file: File = toml::from_str(source.text())
             .map_err(|error| source.error(error.span().unwrap_or_default(), error.message()))?;
         let folder = path.parent().unwrap_or(Path::new(""));
@@ -160,7 +162,12 @@ impl Entry {
         };
         let program =
             || Path::new(&command[0]).file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Solver { name: self.name.unwrap_or_else(program), command, input, reply })
+        Ok(Solver {
+            name: self.name.filter(|name| !name.is_empty()).unwrap_or_else(program),
+            command,
+            input,
+            reply,
+        })
     }
 }
 
