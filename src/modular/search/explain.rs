@@ -52,13 +52,14 @@ pub(super) struct Explainer {
     seen: Vec<u32>,
     /// The number of the current trap.
     current: u32,
-    /// No assumptions, between uses.
+    /// Between uses, it assumes only that the dead vertices lose.
     scratch: Vec<Option<bool>>,
 }
 
 impl Explainer {
-    pub(super) fn new(size: usize) -> Self {
-        Self { seen: vec![0; size], current: 0, scratch: vec![None; size] }
+    pub(super) fn new(theory: &Theory) -> Self {
+        let scratch = theory.dead.iter().map(|&is_dead| is_dead.then_some(false)).collect();
+        Self { seen: vec![0; theory.dead.len()], current: 0, scratch }
     }
 
     /// The trap from `head`, which lost in the latest evaluation of its instance under the candidate.

@@ -32,10 +32,11 @@ const LEMMAS_PER_VERTEX: usize = 2;
 /// Decides the game whose arena this is.
 pub(super) fn solve(game: &Recursive, arena: &Arena, options: &Options) -> Result<Outcome, Error> {
     let mut evaluator = Evaluator::new(arena);
+    let theory = Theory::new(&mut evaluator);
     let mut search = Search {
-        theory: Theory::new(&mut evaluator),
+        explainer: Explainer::new(&theory),
+        theory,
         evaluator,
-        explainer: Explainer::new(arena.vertices().len()),
         oracle: Oracle::new(options),
         states: vec![State::default(); arena.instances.len()],
         touched: Vec::new(),
