@@ -58,6 +58,13 @@ fn select(game: &Game, options: &Options) -> Result<&'static Engine, Error> {
     if (options.backend == Backend::External) != options.solver_command.is_some() {
         return Err(Error::Usage("`--backend external` and `--solver-command` go together".into()));
     }
+    let has_rounds = matches!(game, Game::Dynamic(_) | Game::MultiPushdown(_) | Game::Threads(_));
+    if options.rounds.is_set() && !has_rounds {
+        let kind = game.kind();
+        return Err(Error::Usage(format!(
+            "a {kind} game has no rounds or processes, so it takes no bounds on them"
+        )));
+    }
     let mut engines = applicable(game, options).collect_vec();
     if engines.is_empty() {
         return Err(unsupported(game, options));

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use recurve_checker::{Certificate, CheckError, Evidence, Verdict};
+use recurve_checker::{Certificate, CheckError, Evidence, Verdict, modular};
 use recurve_games::Game;
 use serde::Serialize;
 
@@ -67,6 +67,14 @@ impl Outcome {
     /// What the engine found besides the verdict, under the name that the JSON report gives it.
     pub fn field(&self, name: &str) -> Option<&serde_json::Value> {
         self.fields.get(name)
+    }
+
+    /// The winning modular strategy, which has been checked against the game.
+    pub fn modular_strategy(&self) -> Option<&modular::Strategy> {
+        match self.evidence()? {
+            Evidence::Modular(modular::Evidence::Strategy(strategy)) => Some(strategy),
+            _ => None,
+        }
     }
 
     /// Whether there is a certificate. Ask for one with [`Options::certify`](crate::Options::certify).

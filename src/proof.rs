@@ -48,15 +48,27 @@ impl Write for Proof {
 /// Writes `formula.cnf`, `proof.lrat` and `proof.drat` into `folder`, all as text, for other checkers.
 pub(crate) fn export(formula: &Cnf, proof: &Proof, folder: &Path) -> Result<(), Error> {
     std::fs::create_dir_all(folder).map_err(Error::io(format!("cannot create {}", folder.display())))?;
+    let Some(place) = formula.clauses().position(<[_]>::is_empty) else {
+        return proof.read(|proof| write_files(formula, proof, folder))?;
+    };
+    // `rate` crashes on a formula with an empty clause, so two contradicting units stand for it.
+    let (mut spelled_out, fresh) = (Cnf::default(), [formula.variables().cast_signed() + 1]);
+    for clause in formula.clauses().map(|clause| if clause.is_empty() { &fresh } else { clause }) {
+        spelled_out.add(clause.iter().copied());
+    }
+    spelled_out.add([-fresh[0]]);
+    let step = format!("{} 0 {} {} 0", spelled_out.len() + 1, place + 1, spelled_out.len());
+    write_files(&spelled_out, &mut step.as_bytes(), folder)
+}
+
+fn write_files(formula: &Cnf, proof: &mut dyn BufRead, folder: &Path) -> Result<(), Error> {
     write_file(&folder.join("formula.cnf"), |out| Ok(formula.write_dimacs(out)?))?;
     write_file(&folder.join("proof.lrat"), |lrat| {
-        write_file(&folder.join("proof.drat"), |drat| {
-            proof.read(|proof| transcribe(formula, proof, lrat, drat))?
-        })
+        write_file(&folder.join("proof.drat"), |drat| transcribe(formula, proof, lrat, drat))
     })
 }
 
-/// Writes a binary proof as text, numbering its clauses on from the formula's without gaps.
+/// Writes a proof as text, numbering its clauses on from the formula's without gaps.
 fn transcribe(
     formula: &Cnf,
     proof: &mut dyn BufRead,
@@ -92,11 +104,6 @@ fn transcribe(
             return Ok(());
         }
         live.insert(id, (last, step.clause.clone()));
-    }
-    // The formula itself holds the empty clause, and other checkers still want it derived.
-    if let Some(index) = formula.clauses().position(<[_]>::is_empty) {
-        writeln!(lrat, "{} 0 {} 0", last + 1, index + 1)?;
-        writeln!(drat, "0")?;
     }
     Ok(())
 }

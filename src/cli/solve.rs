@@ -29,7 +29,7 @@ pub(super) struct Args {
     /// Write a certificate for `recurve check`
     #[arg(long, value_name = "OUT")]
     pub certificate: Option<PathBuf>,
-    /// On a modular loss, write the formula with its LRAT and DRAT proofs into this folder
+    /// If a formula is refuted, write it with its LRAT and DRAT proofs into this folder
     #[arg(long, value_name = "DIR")]
     pub proof_dir: Option<PathBuf>,
     /// Exit with 10 for `win`, 20 for `lose` and 0 for `unknown`
@@ -52,6 +52,7 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     if args.batch.is_requested() {
         return batch::solve(args);
     }
+    spare_the_game(args, file)?;
     let certify = args.certificate.is_some() || args.proof_dir.is_some();
     let options = Options { certify, budget: args.limits.budget(), ..args.options.clone() };
     limits::cancel_on_signals(&options.budget);
@@ -76,7 +77,7 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
         let outcome = crate::solve(&input.game, &options)?;
         let mut report = {
             let mut fallback = fallback.lock().expect("the watcher has not panicked");
-            let certified = write_files(args, file, &input, &outcome)?;
+            let certified = write_files(args, &input, &outcome)?;
             let summary = || summary(args, &input, &options, &outcome, certified);
             *fallback = Some((summary(), outcome.verdict));
             summary()
@@ -94,17 +95,26 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     finish(args, &report, verdict)
 }
 
+/// Refuses an output file that is the game itself.
+fn spare_the_game(args: &Args, file: &Path) -> Result<(), Error> {
+    let is_game = |path: &PathBuf| {
+        path.canonicalize().is_ok_and(|path| file.canonicalize().is_ok_and(|file| file == path))
+    };
+    if [&args.certificate, &args.options.parity.solution].into_iter().flatten().any(is_game) {
+        return Err(Error::Usage(format!("an output would overwrite the game {}", file.display())));
+    }
+    Ok(())
+}
+
 /// Writes the files that were asked for, and says whether a certificate is among them.
-fn write_files(args: &Args, file: &Path, input: &Input, outcome: &Outcome) -> Result<bool, Error> {
+fn write_files(args: &Args, input: &Input, outcome: &Outcome) -> Result<bool, Error> {
     if let (Some(folder), Some(proof)) = (&args.proof_dir, &outcome.proof)
-        && let Some(formula) = modular::refuted_formula(outcome)
+        && let Some(formula) =
+            modular::refuted_formula(outcome).or_else(|| rounds::refuted_formula(&input.game, outcome))
     {
         crate::proof::export(&formula, proof, folder)?;
     }
     let Some(path) = args.certificate.as_ref().filter(|_| outcome.is_certified()) else { return Ok(false) };
-    if path.canonicalize().is_ok_and(|path| file.canonicalize().is_ok_and(|file| file == path)) {
-        return Err(Error::Usage(format!("the certificate would overwrite the game {}", file.display())));
-    }
     write_file(path, |out| outcome.write_certificate(out))?;
     Ok(true)
 }

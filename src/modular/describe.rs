@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use itertools::Itertools;
-use recurve_checker::modular::{Evidence, Plan, Strategy};
+use recurve_checker::modular::{Plan, Strategy};
 use recurve_encodings::modular::Edges;
 use recurve_games::recursive::{Recursive, Source, Target};
 use recurve_games::{Game, ModuleId, Name, NodeId, Player};
@@ -37,18 +37,14 @@ pub(crate) fn describe(
     outcome: &Outcome,
     report: &mut Report,
 ) -> Result<(), Error> {
-    let (Game::Recursive(game), Some(recurve_checker::Evidence::Modular(Evidence::Strategy(strategy)))) =
-        (&input.game, outcome.evidence())
-    else {
+    let (Game::Recursive(game), Some(strategy)) = (&input.game, outcome.modular_strategy()) else {
         return Ok(());
     };
     match input.origin {
         Origin::Program(_) => {}
-        Origin::Formula(_) => {
-            let assignment = satisfiability::assignment(game, strategy);
-            report.line(
-                "The strategy, checked against the game, is this assignment. Other variables are free.",
-            );
+        Origin::Formula(variables) => {
+            let assignment = satisfiability::assignment(game, strategy, variables);
+            report.line("The strategy, checked against the game, is this assignment:");
             report.line(format_args!("v {}", assignment.iter().chain(&[0]).format(" ")));
             report.field("assignment", assignment);
         }

@@ -12,6 +12,8 @@ pub(crate) mod satisfiability;
 mod search;
 mod whole;
 
+use std::time::Duration;
+
 use recurve_checker::modular::{Evidence, modular_game};
 use recurve_encodings::modular::{Arena, Vertex};
 use recurve_games::Game;
@@ -22,6 +24,9 @@ use self::evaluate::Evaluator;
 pub(crate) use self::export::{encode, refuted_formula};
 use crate::engine::Engine;
 use crate::{Backend, Error, Options, Outcome, StrategyClass, Verdict};
+
+/// How long the default engine tries to contradict an external solver.
+const SECOND_OPINION: Duration = Duration::from_secs(1);
 
 pub(crate) const ENGINES: &[Engine] = &[
     Engine {
@@ -92,22 +97,34 @@ fn conclude(
     options: &Options,
     exits: Option<Vec<Vertex>>,
 ) -> Result<Outcome, Error> {
-    let Some(exits) = exits else {
-        if !options.certify {
-            return Ok(Outcome::new(Verdict::Lose));
-        }
-        let certifier = Options { backend: Backend::Cadical, ..options.clone() };
-        let outcome = search::solve(game, arena, &certifier)?;
-        let disagreement =
-            || Error::Solver("the engine found a loss, but the search for its proof found a win".into());
-        return if outcome.verdict == Verdict::Lose { Ok(outcome) } else { Err(disagreement()) };
-    };
+    let Some(exits) = exits else { return confirm_loss(game, arena, options) };
     let (mut evaluator, mut allowed) = (Evaluator::new(arena), vec![Some(false); arena.vertices().len()]);
     exits.into_iter().for_each(|exit| allowed[exit as usize] = Some(true));
     if !evaluator.globally(&allowed) {
         return Err(Error::Solver("the exits that the engine chose do not win".into()));
     }
     Ok(win(&evaluator))
+}
+
+/// Has the default engine prove a loss that another engine found, if a certificate is wanted.
+///
+/// An external solver may have run on a cluster, so its `UNSAT` is otherwise taken on trust, after a short try.
+fn confirm_loss(game: &Recursive, arena: &Arena, options: &Options) -> Result<Outcome, Error> {
+    let mut own = Options { backend: Backend::Cadical, ..options.clone() };
+    match (options.certify, options.backend) {
+        (true, _) => {}
+        (false, Backend::External) => own.budget = own.budget.with_timeout(SECOND_OPINION),
+        (false, _) => return Ok(Outcome::new(Verdict::Lose)),
+    }
+    match search::solve(game, arena, &own) {
+        Ok(outcome) if outcome.verdict == Verdict::Win => {
+            Err(Error::Solver("the solver found a loss, but the search for its proof found a win".into()))
+        }
+        Err(Error::Stopped(_)) if !options.certify => {
+            Ok(Outcome::new(Verdict::Lose).with_note("This rests on the external solver's word."))
+        }
+        other => other,
+    }
 }
 
 /// The outcome for a global evaluation in which the root wins.

@@ -1,5 +1,7 @@
 //! A formula as a game (Alur, La Torre and Madhusudan, Theorem 7).
 
+use std::collections::BTreeMap;
+
 use recurve_checker::modular::Strategy;
 use recurve_encodings::{Cnf, Lit};
 use recurve_games::recursive::{Module, Recursive, Source, Target};
@@ -38,16 +40,22 @@ pub(crate) fn game(formula: &Cnf) -> Recursive {
     game
 }
 
-/// The literals that a winning strategy for the game of a formula makes true, by rising variable.
-pub(super) fn assignment(game: &Recursive, strategy: &Strategy) -> Vec<Lit> {
-    let literals = strategy.instances.iter().filter_map(|plan| {
+/// The true literals, by rising variable, of a winning strategy for the game of a formula over `variables`.
+///
+/// A variable that the strategy never asks is false. If the header declares far more variables than occur, those
+/// are left out.
+pub(super) fn assignment(game: &Recursive, strategy: &Strategy, variables: u32) -> Vec<Lit> {
+    let number = |module: &Module| module.name.strip_prefix('V')?.parse::<Lit>().ok();
+    let declared = if variables as usize <= game.modules.len() + 1000 { variables.cast_signed() } else { 0 };
+    let all = (1..=declared).chain(game.modules.iter().filter_map(number));
+    let mut literals: BTreeMap<Lit, Lit> = all.map(|variable| (variable, -variable)).collect();
+    for plan in &strategy.instances {
         let module = &game.modules[plan.module];
-        let variable: Lit = module.name.strip_prefix('V')?.parse().ok()?;
-        Some(if plan.exits == module.exits[..1] { variable } else { -variable })
-    });
-    let mut literals: Vec<Lit> = literals.collect();
-    literals.sort_unstable_by_key(|literal| literal.abs());
-    literals
+        literals.extend(
+            number(module).filter(|_| plan.exits == module.exits[..1]).map(|variable| (variable, variable)),
+        );
+    }
+    literals.into_values().collect()
 }
 
 fn variable_module(variable: u32) -> Module {

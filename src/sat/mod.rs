@@ -41,7 +41,7 @@ impl FromIterator<bool> for Model {
 
 /// Decides `formula` on the back end of `options`. A model is checked against the formula.
 ///
-/// Z3 and external solvers give no LRAT proof, so when one is wanted CaDiCaL refutes the formula again.
+/// If a proof is wanted and the back end gives none, as with Z3 and external solvers, CaDiCaL refutes the formula again.
 pub(crate) fn solve(formula: &Cnf, options: &Options, want_proof: bool) -> Result<Answer, Error> {
     let budget = &options.budget;
     let unproved = |model: Option<Model>| model.map_or(Answer::Unsat(None), Answer::Sat);

@@ -3,9 +3,10 @@
 //! It has no interrupt, but it stops when writing its proof fails. So it always writes one, to a sink that fails
 //! once the budget has run out.
 
-use std::io::{self, Write};
+use std::io::{self, BufRead, Write};
 
 use itertools::Itertools;
+use recurve_checker::lrat::{Step, Steps};
 use recurve_encodings::{Cnf, Lit};
 use varisat::{CnfFormula, ExtendFormula, ProofFormat, Solver};
 use varisat_lrat::WriteLrat;
@@ -57,7 +58,7 @@ impl Varisat<'_> {
     }
 }
 
-/// Decides one formula.
+/// Decides one formula. A refutation by the unit clauses alone may come without a proof.
 pub(super) fn solve(formula: &Cnf, budget: &Budget, want_proof: bool) -> Result<Answer, Error> {
     let mut proof = Proof::default();
     let model = {
@@ -71,7 +72,18 @@ pub(super) fn solve(formula: &Cnf, budget: &Budget, want_proof: bool) -> Result<
         lrat.flush().map_err(|error| Error::Solver(format!("cannot store the proof: {error}")))?;
         model
     };
-    Ok(model.map_or_else(|| Answer::Unsat(want_proof.then_some(proof)), Answer::Sat))
+    match model {
+        Some(model) => Ok(Answer::Sat(model)),
+        None => Ok(Answer::Unsat((want_proof && proof.read(|proof| fits(formula, proof))?).then_some(proof))),
+    }
+}
+
+/// Whether a proof's ids begin after the formula's. When varisat meets a conflict while it loads a formula, it does
+/// not count the remaining clauses.
+fn fits(formula: &Cnf, proof: &mut dyn BufRead) -> bool {
+    let (Ok(mut steps), mut step) = (Steps::new(proof), Step::default()) else { return false };
+    while step.id.is_none() && matches!(steps.read(&mut step), Ok(true)) {}
+    step.id.is_some_and(|id| id > formula.len() as u64)
 }
 
 /// Discards what is written, and fails once the budget has run out.
