@@ -47,6 +47,11 @@ impl<'a> Effort<'a> {
         self.allowance = self.spent.saturating_add(units);
     }
 
+    /// The units spent so far.
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
     /// Whether the allowance is used up.
     pub fn is_exhausted(&self) -> bool {
         self.spent > self.allowance

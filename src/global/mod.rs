@@ -28,7 +28,7 @@ use self::effort::Effort;
 use self::inquiry::Inquiry;
 pub use self::options::Options;
 use self::reduced::Reduced;
-pub use self::referee::{Referee, Turn};
+pub use self::referee::{Referee, Turn, moves_in_play};
 pub(crate) use self::region::{exit_sets, pop_sets};
 pub(crate) use self::report::describe;
 use crate::cli::Encoding;
@@ -78,10 +78,10 @@ pub(crate) fn encode(
     let (starts, mut effort) = (Vec::from_iter(0..board.starts.len() as u32), Effort::new(&options.budget));
     let reduced = Reduced::new(&board, Inquiry::plain_reduction(&board), &starts, &mut effort)?;
     let claims = ClaimGame::new(&reduced.arena, &reduced.roots, Player::Zero, &mut effort)?;
-    crate::formats::write_game(&claims.game.into(), crate::formats::Format::Pg, out)
+    Ok(crate::formats::pgsolver::write(&claims.game, out)?)
 }
 
 /// What tests reach.
 pub mod internals {
-    pub use super::{Referee, Turn};
+    pub use super::{Referee, Turn, moves_in_play};
 }

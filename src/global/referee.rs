@@ -1,9 +1,11 @@
 //! Follows one play, and tells the winner's moves from a certificate.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use recurve_checker::global::{
     BOTTOM, Board, Evidence, Numbering, Phase, Point, Product, RUNNING, Reduction, Shape, Step, Strategy,
+    replay,
 };
 use recurve_games::pushdown::Configuration;
 use recurve_games::recursive::{Recursive, Source};
@@ -25,6 +27,57 @@ pub enum Turn {
         /// The one of them that the strategy makes, if its player moves.
         chosen: Option<u32>,
     },
+}
+
+/// The strategy from the first start, once the checker has accepted it.
+struct Opening<'a> {
+    /// The reduced game.
+    product: Product,
+    /// The strategy.
+    strategy: &'a Strategy,
+    /// Its first step.
+    step: u32,
+    /// The point of each step that it reaches from there.
+    points: Vec<Option<Point>>,
+}
+
+impl<'a> Opening<'a> {
+    fn new(game: &Game, evidence: &'a Evidence) -> Result<Self, Error> {
+        let refused = |error: recurve_checker::global::Error| Error::Usage(error.to_string());
+        let no_strategy = || Error::Usage("the certificate has no strategy for the start".into());
+        let (strategy, step) = evidence.winner_from(0).ok_or_else(no_strategy)?;
+        let board = Rc::new(Board::new(game, &evidence.question).map_err(refused)?);
+        let reduction =
+            Reduction::new(board.objective, strategy.player, strategy.promise).map_err(refused)?;
+        let points = replay(&board, strategy, &[(0, step)]).map_err(refused)?;
+        Ok(Self { product: Product::new(&board, reduction), strategy, step, points })
+    }
+}
+
+/// Every move of some play from the first start that follows the winner's strategy, in order: the module (0 in a
+/// pushdown game, and the vertex in a finite one), the option as a [`Turn`] gives it, and whether the winner makes it.
+pub fn moves_in_play(game: &Game, evidence: &Evidence) -> Result<Vec<(ModuleId, u32, bool)>, Error> {
+    let Opening { product, strategy, points, .. } = Opening::new(game, evidence)?;
+    let numbering =
+        if let Game::Recursive(game) = game { Numbering::new(game) } else { Numbering::default() };
+    let mut played = BTreeSet::new();
+    for (point, step) in points.iter().zip(&strategy.steps) {
+        let Some(point) = point.filter(|&point| product.phase(point) == Phase::Play) else { continue };
+        let Some((top, _)) = product.board.split(point.word) else { continue };
+        let module = ModuleId::new(match game {
+            Game::Recursive(_) if top < RUNNING => numbering.site(SymbolId(top)).0,
+            Game::Recursive(_) => numbering.node(point.state).0,
+            Game::Parity(_) => point.state.index(),
+            _ => 0,
+        });
+        let moves = product.board.moves(point.state, top);
+        match *step {
+            Step::Pick(choice, _) => _ = played.insert((module, moves[choice as usize].origin, true)),
+            Step::Await(_) => played.extend(moves.iter().map(|step| (module, step.origin, false))),
+            Step::Call(..) | Step::Exit => {}
+        }
+    }
+    Ok(played.into_iter().collect())
 }
 
 /// A play from the first start, in which the winner follows her strategy.
@@ -55,14 +108,9 @@ pub struct Referee<'a> {
 impl<'a> Referee<'a> {
     /// Begins a play, if `evidence` is valid for `game`.
     pub fn new(game: &Game, evidence: &'a Evidence) -> Result<Self, Error> {
-        let refused = |error: recurve_checker::global::Error| Error::Usage(error.to_string());
-        let no_strategy = || Error::Usage("the certificate has no strategy for the start".into());
-        let (strategy, step) = evidence.winner_from(0).ok_or_else(no_strategy)?;
-        recurve_checker::global::check(game, strategy.player == Player::Zero, evidence).map_err(refused)?;
-        let board = Rc::new(Board::new(game, &evidence.question).map_err(refused)?);
-        let reduction =
-            Reduction::new(board.objective, strategy.player, strategy.promise).map_err(refused)?;
-        let (start @ (state, word), product) = (board.starts[0], Product::new(&board, reduction));
+        let Opening { product, strategy, step, .. } = Opening::new(game, evidence)?;
+        let board = Rc::clone(&product.board);
+        let start @ (state, word) = board.starts[0];
         let mut stack: Vec<u32> = board.symbols(word).collect();
         stack.reverse();
         let at = (Point::start(start), step);

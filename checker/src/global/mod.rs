@@ -31,6 +31,7 @@ pub use priority::{Ranks, SILENT, badness};
 pub use product::{Phase, Point, Product};
 pub use question::Question;
 pub use reduction::{Promise, Reduction};
+pub use replay::replay;
 
 /// Why the evidence proves nothing.
 #[derive(Debug, thiserror::Error)]
@@ -83,7 +84,7 @@ pub fn check(game: &Game, won: bool, evidence: &Evidence) -> Result<String, Erro
         if !reduction.is_conclusive(&board, strategy.player) {
             return Err(Error::Inconclusive(strategy.player));
         }
-        replay::check(&board, reduction, strategy)?;
+        replay(&board, strategy, &strategy.starts)?;
     }
     if let Some(below) = &evidence.below {
         let next_smaller = first.promise.bound.and_then(|bound| bound.checked_sub(1));
@@ -91,7 +92,7 @@ pub fn check(game: &Game, won: bool, evidence: &Evidence) -> Result<String, Erro
         if !fits || next_smaller.is_none() || below.promise.bound != next_smaller {
             return Err(Error::NotBelow);
         }
-        replay::check(&board, Reduction::new(board.objective, below.player, below.promise)?, below)?;
+        replay(&board, below, &below.starts)?;
     }
     Ok(statement(game, &board, evidence, first))
 }

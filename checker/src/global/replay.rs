@@ -27,13 +27,18 @@ struct Replay<'a> {
     options: Vec<(Point, u32)>,
 }
 
-/// Checks that `strategy` wins `reduction` from each of its starts.
-pub(super) fn check(board: &Rc<Board>, reduction: Reduction, strategy: &Strategy) -> Result<(), Error> {
+/// Checks that `strategy` wins from `starts`, and returns the point of each step that it reaches from them.
+pub fn replay(
+    board: &Rc<Board>,
+    strategy: &Strategy,
+    starts: &[(u32, u32)],
+) -> Result<Vec<Option<Point>>, Error> {
+    let reduction = Reduction::new(board.objective, strategy.player, strategy.promise)?;
     let product = Product::new(board, reduction);
     let points = vec![None; strategy.steps.len()];
     let mut replay = Replay { product, strategy, points, returns: FxHashMap::default(), options: vec![] };
     let mut explorer = Explorer::new(Some(strategy.player));
-    for &(number, step) in &strategy.starts {
+    for &(number, step) in starts {
         let start = board.starts.get(number as usize).ok_or(Error::NoSuchStart(number))?;
         explorer.node(replay.place(step, Point::start(*start))?);
     }
@@ -45,7 +50,7 @@ pub(super) fn check(board: &Rc<Board>, reduction: Reduction, strategy: &Strategy
         .and_then(|cycle| cycle.iter().find_map(|&vertex| explorer.positions.get_index(vertex as usize)))
     {
         Some(&step) => Err(Error::Cycle { step, player }),
-        None => Ok(()),
+        None => Ok(replay.points),
     }
 }
 

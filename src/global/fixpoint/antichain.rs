@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
+
 use super::claim::Claim;
 use crate::Stop;
 use crate::global::effort::Effort;
@@ -20,96 +22,71 @@ pub(super) fn implies_all(claims: &[Claim], others: &[Claim]) -> bool {
     std::ptr::eq(claims, others) || others.iter().all(|claim| implies(claims, claim))
 }
 
-/// Forms unions and intersections, and keeps only the most promising claims of each.
+/// Forms unions and intersections, and keeps only the lightest claims of each.
 ///
-/// Dropping claims loses wins and never invents one. What is kept is the `width` lightest claims and, for each
-/// context in which the node is expected to be asked about, a claim that fits it.
+/// Dropping claims loses wins and never invents one.
 pub(super) struct Sieve<'a, 'b> {
-    /// How many claims to keep for their weight.
+    /// How many claims to keep.
     pub width: usize,
-    /// The contexts to keep a claim for.
-    pub contexts: &'a [Rc<Claim>],
     /// Whether a claim has been dropped.
-    pub has_dropped: &'a mut bool,
+    pub has_dropped: bool,
     /// What pays for the work.
     pub effort: &'a mut Effort<'b>,
 }
 
 impl Sieve<'_, '_> {
-    /// The least of `claims`, lightest first. Among equals in weight the earlier ones stay.
-    pub fn least(&mut self, mut claims: Vec<Claim>) -> Result<Vec<Claim>, Stop> {
+    /// The least of `claims`, lightest first, and beyond the width one within each of `wanted`.
+    pub fn least(&mut self, mut claims: Vec<Claim>, wanted: &[&Claim]) -> Result<Vec<Claim>, Stop> {
         if claims.len() < 2 {
             return Ok(claims);
         }
         claims.sort_by_key(|claim| claim.weight);
-        let mut kept = Vec::new();
+        let mut kept = Vec::with_capacity(claims.len().min(self.width));
         for claim in claims {
             self.effort.spend(8 + kept.len() as u64)?;
-            if implies(&kept, &claim) {
-                continue;
-            }
-            let serves = |context: &Rc<Claim>| claim.is_within(context) && !implies(&kept, context);
-            if kept.len() < self.width || self.contexts.iter().any(serves) {
+            if !implies(&kept, &claim) && self.has_room(&kept, &claim, wanted) {
                 kept.push(claim);
-            } else {
-                *self.has_dropped = true;
             }
         }
         Ok(kept)
     }
 
-    /// The claims that follow from every factor, except those that follow from `known`.
-    pub fn all_of(&mut self, factors: &mut [Antichain], known: &[Claim]) -> Result<Vec<Claim>, Stop> {
-        factors.sort_by_key(|factor| factor.len());
-        self.effort.spend(8 * factors.len() as u64 + known.len() as u64)?;
-        if factors.first().is_some_and(|factor| factor.is_empty()) {
-            return Ok(vec![]);
-        }
-        let (forced, free) = factors.split_at(factors.partition_point(|factor| factor.len() == 1));
-        let mut product = vec![Claim::union_of(forced.iter().map(|factor| &factor[0]))];
-        product.retain(|claim| !implies(known, claim));
-        for factor in free {
-            if product.is_empty() {
-                break;
+    /// As [`least`](Self::least), for an antichain, lightest first, and `new` claims that it does not imply. Among
+    /// equals in weight the old ones stay, so that a value changes only for the better.
+    pub fn merge(&mut self, old: &[Claim], new: Vec<Claim>, wanted: &[&Claim]) -> Result<Vec<Claim>, Stop> {
+        let new = self.least(new, wanted)?;
+        self.effort.spend((old.len() * (4 + new.len())) as u64)?;
+        let mut kept = Vec::with_capacity(old.len() + new.len());
+        let old = old.iter().filter(|claim| !implies(&new, claim));
+        for claim in old.merge_by(&new, |old, new| old.weight <= new.weight) {
+            if self.has_room(&kept, claim, wanted) {
+                kept.push(claim.clone());
             }
-            product = self.both(&product, factor, known)?;
         }
-        Ok(product)
+        Ok(kept)
     }
 
-    /// The claims that follow from both sets, except those that follow from `known`.
+    fn has_room(&mut self, kept: &[Claim], claim: &Claim, wanted: &[&Claim]) -> bool {
+        let has_room = kept.len() < self.width
+            || wanted.iter().any(|goal| claim.is_within(goal) && !implies(kept, goal));
+        self.has_dropped |= !has_room;
+        has_room
+    }
+
+    /// The claims that follow from both sets, except those that `known`, lightest first, implies or crowds out.
     ///
-    /// These are the unions of a claim from each. A claim that follows from the other set is the least of its
-    /// unions, so it needs no partner. The other pairs are only weighed at first, and made lightest first until the
+    /// These are the unions of a claim from each. They are only weighed at first, and made lightest first until the
     /// width is reached.
     pub fn both(&mut self, left: &[Claim], right: &[Claim], known: &[Claim]) -> Result<Vec<Claim>, Stop> {
-        self.effort.spend(((left.len() + known.len()) * right.len()) as u64)?;
-        let right_new = right.iter().filter(|claim| !implies(known, claim));
-        let (right_alone, right_paired): (Vec<_>, Vec<_>) = right_new.partition(|claim| implies(left, claim));
-        let (left_alone, left_paired): (Vec<_>, Vec<_>) =
-            left.iter().partition(|claim| implies(right, claim));
-        let pairs = left_paired.len() * right_paired.len();
-        if pairs > 1 << 20 {
-            self.effort.budget.check_room(48 * pairs as u64)?;
-        }
-        let mut candidates = Vec::with_capacity(pairs + left_alone.len() + right_alone.len());
-        candidates
-            .extend(left_alone.into_iter().chain(right_alone).map(|claim| (claim.weight, claim, claim)));
-        for a in left_paired {
-            self.effort.spend(4 * right_paired.len() as u64)?;
-            candidates.extend(right_paired.iter().map(|&b| (a.union_weight(b), a, b)));
-        }
-        candidates.sort_by_key(|&(weight, ..)| weight);
         let mut kept = Vec::new();
-        for (_, a, b) in candidates {
+        for (_, a, b) in self.pairs(left, right, known)? {
             self.effort.spend((8 + kept.len() + known.len()) as u64)?;
             let claim = a.union(b);
             if implies(&kept, &claim) || implies(known, &claim) {
                 continue;
             }
             if kept.len() == self.width {
-                *self.has_dropped = true;
-                self.serve_contexts(&mut kept, left, right);
+                self.has_dropped = true;
                 break;
             }
             kept.push(claim);
@@ -117,15 +94,45 @@ impl Sieve<'_, '_> {
         Ok(kept)
     }
 
-    /// Adds a union for each context that both sets fit and `kept` does not.
-    fn serve_contexts(&self, kept: &mut Vec<Claim>, left: &[Claim], right: &[Claim]) {
-        for context in self.contexts {
-            let fits = |claim: &&Claim| claim.is_within(context);
-            if !implies(kept, context)
-                && let (Some(a), Some(b)) = (left.iter().find(fits), right.iter().find(fits))
-            {
-                kept.push(a.union(b));
+    /// The pairs whose unions may be among the least, with their weights, lightest first. A claim that follows from
+    /// one of the other set is the least of its unions, and needs no further partner.
+    fn pairs<'c>(
+        &mut self,
+        left: &'c [Claim],
+        right: &'c [Claim],
+        known: &[Claim],
+    ) -> Result<Vec<(u32, &'c Claim, &'c Claim)>, Stop> {
+        if left.len() * right.len() > 1 << 20 {
+            self.effort.budget.check_room(48 * (left.len() * right.len()) as u64)?;
+        }
+        let too_heavy = known.get(self.width - 1).map_or(u32::MAX, |claim| claim.weight);
+        let mut partners: Vec<&Claim> = right.iter().filter(|b| !implies(known, b)).collect();
+        let mut alone = Vec::new();
+        let mut candidates = Vec::with_capacity(left.len() + partners.len());
+        for a in left {
+            self.effort.spend((4 * partners.len() + known.len()) as u64)?;
+            let (row, mut index) = (candidates.len(), 0);
+            while let Some(&b) = partners.get(index) {
+                let weight = a.union_weight(b);
+                if weight == a.weight {
+                    candidates.truncate(row);
+                    index = usize::MAX;
+                } else if weight == b.weight {
+                    alone.push((weight, b, b));
+                    partners.swap_remove(index);
+                    continue;
+                } else {
+                    index += 1;
+                }
+                if weight < too_heavy {
+                    candidates.push((weight, a, b));
+                } else {
+                    self.has_dropped = true;
+                }
             }
         }
+        candidates.append(&mut alone);
+        candidates.sort_by_key(|&(weight, ..)| weight);
+        Ok(candidates)
     }
 }

@@ -1,5 +1,7 @@
 //! Claims: for each exit that a player allows, the worst least priority that she accepts on the way to it.
 
+use std::ops::RangeInclusive;
+
 use recurve_checker::global::{Arena, Ranks};
 use recurve_games::Player;
 use smallvec::SmallVec;
@@ -68,6 +70,8 @@ pub(super) struct Claim {
     digest: u64,
     /// The number of pairs.
     pub weight: u32,
+    /// Its number in the journal, once it is a fact.
+    pub stamp: u32,
     /// The planes, by ascending key.
     planes: SmallVec<[Plane; 4]>,
 }
@@ -76,7 +80,7 @@ impl Claim {
     fn of_planes(planes: SmallVec<[Plane; 4]>) -> Self {
         let digest =
             planes.iter().fold(0, |digest, plane| digest | plane.bits.rotate_left((plane.key >> 32) as u32));
-        Self { digest, weight: planes.iter().map(|plane| plane.bits.count_ones()).sum(), planes }
+        Self { digest, weight: planes.iter().map(|plane| plane.bits.count_ones()).sum(), stamp: 0, planes }
     }
 
     /// Accepts `exit` with `grade` or better.
@@ -95,17 +99,20 @@ impl Claim {
         Self::of_planes(planes.chunk_by(|a, b| a.key == b.key).map(merge).collect())
     }
 
+    #[inline]
     pub fn union(&self, other: &Self) -> Self {
-        let mut planes = SmallVec::new();
-        let (mut ours, mut theirs) = (&self.planes[..], &other.planes[..]);
-        while let (Some(a), Some(b)) = (ours.first(), theirs.first()) {
-            let key = a.key.min(b.key);
-            let bits = |plane: &Plane| if plane.key == key { plane.bits } else { 0 };
-            planes.push(Plane { key, bits: bits(a) | bits(b) });
-            (ours, theirs) = (&ours[usize::from(a.key == key)..], &theirs[usize::from(b.key == key)..]);
+        let (longer, shorter) =
+            if self.planes.len() < other.planes.len() { (other, self) } else { (self, other) };
+        let (mut planes, mut weight) = (SmallVec::from_slice(&longer.planes), longer.weight);
+        for (ours, theirs) in planes.iter_mut().zip(&shorter.planes) {
+            let Plane { key, bits } = ours;
+            if *key != theirs.key {
+                return Self::union_of([self, other]);
+            }
+            weight += (theirs.bits & !*bits).count_ones();
+            *bits |= theirs.bits;
         }
-        planes.extend_from_slice(if ours.is_empty() { theirs } else { ours });
-        Self::of_planes(planes)
+        Self { digest: self.digest | other.digest, weight, stamp: 0, planes }
     }
 
     /// Each plane of this claim with the bits that `other` has for it.
@@ -153,14 +160,24 @@ impl Claim {
             return self.clone();
         }
         let (best, worst) = scale.grades_from(level);
-        let source = if level.is_multiple_of(2) { worst + 1 } else { best };
+        self.copying(if level.is_multiple_of(2) { worst + 1 } else { best }, best + 1..=worst)
+    }
+
+    /// What is left of the claim after a step of `level`: the greatest claim that is within it from before the step.
+    pub fn after(&self, level: u32, scale: &Scale) -> Self {
+        let (best, worst) = scale.grades_from(level);
+        self.copying(scale.grade(level), best..=worst)
+    }
+
+    /// The claim in which each of `grades` is accepted exactly where `source` is now.
+    fn copying(&self, source: u32, grades: RangeInclusive<u32>) -> Self {
         let mut planes = SmallVec::new();
         for block in self.blocks() {
-            let plane = |grade: u32| {
-                let copied = if best < grade && grade <= worst { source } else { grade };
-                Some(Plane { key: block[0].key | u64::from(grade), bits: block.get(copied as usize)?.bits })
-            };
-            planes.extend((0..).map_while(plane));
+            for grade in 0.. {
+                let copied = if grades.contains(&grade) { source } else { grade };
+                let Some(&Plane { bits, .. }) = block.get(copied as usize) else { break };
+                planes.push(Plane { key: block[0].key | u64::from(grade), bits });
+            }
         }
         Self::of_planes(planes)
     }

@@ -3,8 +3,8 @@
 use recurve_checker::global::{Node, Step};
 use rustc_hash::FxHashMap;
 
+use super::equations::Equations;
 use super::journal::Journal;
-use super::system::Equations;
 use crate::Stop;
 use crate::global::effort::{Effort, POSITION};
 use crate::global::reduced::{Plan, Situations, number};

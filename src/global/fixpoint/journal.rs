@@ -50,9 +50,16 @@ impl Journal {
         Self { facts: vec![], latest: vec![NONE; nodes], rounds: vec![], current: NONE }
     }
 
-    pub fn record(&mut self, node: u32, claim: Claim) {
-        let earlier = std::mem::replace(&mut self.latest[node as usize], self.facts.len() as u32);
-        self.facts.push(Fact { node, claim, earlier, round: self.current });
+    /// The stamp of the next fact.
+    pub fn next_stamp(&self) -> u32 {
+        self.facts.len() as u32
+    }
+
+    /// Makes `claim` a fact, and stamps it.
+    pub fn record(&mut self, node: u32, claim: &mut Claim) {
+        claim.stamp = self.next_stamp();
+        let earlier = std::mem::replace(&mut self.latest[node as usize], claim.stamp);
+        self.facts.push(Fact { node, claim: claim.clone(), earlier, round: self.current });
     }
 
     pub fn begin_round(&mut self, level: u32) {

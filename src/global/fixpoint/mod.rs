@@ -2,15 +2,18 @@
 //!
 //! Antichains can be exponentially wide, most of all on the way to a fixed point, and yet a few of their claims
 //! nearly always carry the win. So the engine keeps only so many at each node, which proves wins and no losses, and
-//! works for both players in turn, doubling the width until one of them wins each root. Each pass starts from what
-//! the last has proved, and skips the components that lost no claim.
+//! works for both players, doubling the width until one of them wins each root. The next pass goes to the player who
+//! has had less work, since one side is often far easier. It starts from what the last has proved, and skips the
+//! components that lost no claim.
 
 mod antichain;
 mod claim;
 mod contexts;
+mod equations;
 mod extract;
 mod journal;
 mod nest;
+mod reviser;
 mod system;
 
 use std::rc::Rc;
@@ -18,17 +21,21 @@ use std::rc::Rc;
 use recurve_checker::global::Arena;
 use recurve_games::Player;
 
-use self::antichain::Antichain;
+use self::antichain::{Antichain, Sieve};
 use self::claim::{Claim, Scale};
+use self::equations::Equations;
 use self::journal::Journal;
 use self::nest::Nest;
-use self::system::{Equations, System};
+use self::reviser::Reviser;
+use self::system::System;
 use super::effort::Effort;
 use super::reduced::Solved;
 use crate::Stop;
 
 /// The width of the first pass.
 const FIRST_WIDTH: usize = 4;
+/// The greatest width that is tried for a strategy that nobody has asked for, once the verdict is known.
+const LAST_OPTIONAL_WIDTH: usize = 16;
 
 /// What has been proved for one player.
 struct Prover<'a> {
@@ -44,6 +51,10 @@ struct Prover<'a> {
     exact: Vec<bool>,
     /// All claims proved, in order.
     journal: Journal,
+    /// The width of the next pass.
+    width: usize,
+    /// The work that the passes have taken.
+    spent: u64,
 }
 
 impl<'a> Prover<'a> {
@@ -56,6 +67,8 @@ impl<'a> Prover<'a> {
             values: vec![Antichain::default(); nodes],
             exact: vec![false; system.components.len()],
             journal: Journal::new(nodes),
+            width: FIRST_WIDTH,
+            spent: 0,
         }
     }
 
@@ -71,38 +84,34 @@ impl<'a> Prover<'a> {
         self.exact[self.system.places[node as usize].0 as usize]
     }
 
-    /// Solves each component that is not exact yet, with antichains of this width.
+    /// Solves each component that is not exact yet, and doubles the width.
     fn pass(
         &mut self,
-        width: usize,
         opponent: &Self,
         contexts: &[Vec<Rc<Claim>>],
         effort: &mut Effort,
     ) -> Result<(), Stop> {
-        let (system, arena) = (self.system, self.system.arena);
+        let (system, arena, before) = (self.system, self.system.arena, effort.spent());
         let (nothing, everything) = (Antichain::default(), Antichain::from([Claim::default()]));
         for component in system.components.vertices() {
             if self.exact[component as usize] {
                 continue;
             }
             let members = system.components.successors(component);
-            let mut nest = Nest {
+            let reviser = Reviser {
                 equations: Equations { system, player: self.player, scale: &self.scale },
-                component,
-                proved: &self.values,
-                width,
                 contexts,
                 journal: &mut self.journal,
-                effort,
-                has_dropped: false,
+                sieve: Sieve { width: self.width, has_dropped: false, effort },
             };
+            let mut nest = Nest { reviser, component, proved: &self.values };
             let ceiling =
                 |&node| if opponent.wins_outright(node) { nothing.clone() } else { everything.clone() };
             let values = match *members {
                 [node] if arena.successors(node).all(|to| to != node) => vec![nest.solve_alone(node)?],
                 _ => nest.solve(members.iter().map(ceiling).collect())?,
             };
-            self.exact[component as usize] = !nest.has_dropped;
+            self.exact[component as usize] = !nest.reviser.sieve.has_dropped;
             members.iter().zip(values).for_each(|(&node, value)| self.values[node as usize] = value);
             let is_decided = |&node: &u32| self.wins_outright(node) || opponent.wins_outright(node);
             self.exact[component as usize] = members.iter().all(is_decided)
@@ -111,6 +120,8 @@ impl<'a> Prover<'a> {
                     .flat_map(|&node| arena.successors(node).chain([node]))
                     .all(|to| self.is_exact(to));
         }
+        self.width *= 2;
+        self.spent += effort.spent() - before;
         Ok(())
     }
 }
@@ -143,23 +154,34 @@ impl Duel<'_> {
         self.roots.iter().map(winner).collect()
     }
 
-    /// Makes a pass for each player who may still win an open root.
-    fn round(&mut self, width: usize, effort: &mut Effort) -> Result<(), Stop> {
-        for index in 0..2 {
-            let (own, other) = (&self.provers[index], &self.provers[1 - index]);
-            if self.open_roots().all(|root| own.is_exact(root)) {
-                continue;
-            }
-            let contexts = if width == FIRST_WIDTH {
-                vec![]
-            } else {
-                contexts::guess(own.equations(), &other.values, self.open_roots(), width / 2, effort)?
-            };
-            let [own, other] =
-                self.provers.get_disjoint_mut([index, 1 - index]).expect("there are two players");
-            own.pass(width, other, &contexts, effort)?;
-        }
-        Ok(())
+    /// Of the players who may still win an open root, the one who has had less work.
+    fn next(&self) -> Option<&Prover<'_>> {
+        let hopeful =
+            self.provers.iter().filter(|prover| self.open_roots().any(|root| !prover.is_exact(root)));
+        hopeful.min_by_key(|prover| prover.spent)
+    }
+
+    fn pass(&mut self, player: Player, effort: &mut Effort) -> Result<(), Stop> {
+        let indices = [player.index(), player.opponent().index()];
+        let [own, other] = indices.map(|index| &self.provers[index]);
+        let contexts = if own.width == FIRST_WIDTH {
+            vec![]
+        } else {
+            let (nodes, open, width) = (own.values.len(), self.open_roots().count(), own.width);
+            effort.note(format!(
+                "{nodes} positions, {open} of {} starts open, {width} claims each",
+                self.roots.len()
+            ));
+            contexts::guess(
+                own.equations(),
+                [&own.values, &other.values],
+                self.open_roots(),
+                2 * width.isqrt(),
+                effort,
+            )?
+        };
+        let [own, other] = self.provers.get_disjoint_mut(indices).expect("there are two players");
+        own.pass(other, &contexts, effort)
     }
 }
 
@@ -173,22 +195,15 @@ pub(super) fn solve(
     let system = System::new(arena);
     let provers = [Player::Zero, Player::One].map(|player| Prover::new(&system, player));
     let mut duel = Duel { provers, roots };
-    let mut width = FIRST_WIDTH;
-    let winners = loop {
-        match (duel.round(width, effort), duel.winners()) {
-            (Ok(()), Some(winners)) if duel.open_roots().next().is_none() => break winners,
-            (Ok(()), Some(winners)) if !certify && width > FIRST_WIDTH => break winners,
-            (Ok(()), _) => width *= 2,
-            (Err(_), Some(winners)) => return Ok(Solved { winners, plans: vec![] }),
-            (Err(stop), None) => return Err(stop),
+    while let Some(next) = duel.next() {
+        if !certify && next.width > LAST_OPTIONAL_WIDTH && duel.winners().is_some() {
+            break;
         }
-        let (nodes, open) = (arena.nodes.len(), duel.open_roots().count());
-        effort.note(format!(
-            "{nodes} positions, {open} of {} starts open at {} claims each",
-            roots.len(),
-            width / 2
-        ));
-    };
+        if let Err(stop) = duel.pass(next.player, effort) {
+            return Ok(Solved { winners: duel.winners().ok_or(stop)?, plans: vec![] });
+        }
+    }
+    let winners = duel.winners().expect("a root that is open has been refuted for one player");
     let winning = duel.provers.iter().filter(|prover| roots.iter().any(|&root| prover.wins_outright(root)));
     let plans = winning.map(|prover| extract::plan(prover.equations(), &prover.journal, roots, effort));
     Ok(Solved { winners, plans: plans.collect::<Result<_, _>>()? })
@@ -202,15 +217,14 @@ pub(super) fn exit_sets(
 ) -> Result<Vec<Vec<Vec<u32>>>, Stop> {
     let system = System::new(arena);
     let [mut zero, mut one] = [Player::Zero, Player::One].map(|player| Prover::new(&system, player));
-    let mut width = FIRST_WIDTH;
-    loop {
-        zero.pass(width, &one, &[], effort)?;
-        if roots.iter().all(|&root| zero.is_exact(root)) {
-            break;
+    zero.pass(&one, &[], effort)?;
+    while !roots.iter().all(|&root| zero.is_exact(root)) {
+        effort.note(format!("{} positions, {} claims each", arena.nodes.len(), zero.width));
+        // What player 1 wins outright need not be searched.
+        if one.spent < zero.spent / 4 && one.exact.contains(&false) {
+            one.pass(&zero, &[], effort)?;
         }
-        effort.note(format!("{} positions, some with over {width} claims", arena.nodes.len()));
-        one.pass(width, &zero, &[], effort)?;
-        width *= 2;
+        zero.pass(&one, &[], effort)?;
     }
     let exits = |claim: &Claim| {
         claim.thresholds(&zero.scale).into_iter().map(|(exit, _)| system.exits[exit as usize]).collect()

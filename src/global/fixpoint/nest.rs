@@ -6,16 +6,12 @@
 //! its value and that of the next outer level. It goes round again only if that changes a value that they read.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
 
-use super::antichain::{Antichain, Sieve, implies, implies_all};
-use super::claim::Claim;
-use super::journal::Journal;
-use super::system::Equations;
+use super::antichain::{Antichain, implies, implies_all};
+use super::reviser::Reviser;
 use crate::Stop;
-use crate::global::effort::Effort;
 
 /// The values of one level, by each node's place in the component.
 #[derive(Clone)]
@@ -34,51 +30,31 @@ impl Layer {
 
 /// What solving one component works with.
 pub(super) struct Nest<'a, 'b> {
-    /// The right-hand sides.
-    pub equations: Equations<'a>,
+    /// What changes single values.
+    pub reviser: Reviser<'a, 'b>,
     /// The number of the component.
     pub component: u32,
     /// What has been proved of each node of the arena.
     pub proved: &'a [Antichain],
-    /// How many claims a value may have.
-    pub width: usize,
-    /// The contexts of each node, or of none.
-    pub contexts: &'a [Vec<Rc<Claim>>],
-    /// Where facts go.
-    pub journal: &'a mut Journal,
-    /// What pays for the work.
-    pub effort: &'a mut Effort<'b>,
-    /// Whether a claim has been dropped, so that the result may be less than the fixed point.
-    pub has_dropped: bool,
 }
 
-impl<'a, 'b> Nest<'a, 'b> {
+impl<'a> Nest<'a, '_> {
     fn members(&self) -> &'a [u32] {
-        self.equations.system.components.successors(self.component)
-    }
-
-    fn sieve(&mut self, node: u32) -> Sieve<'_, 'b> {
-        let contexts = self.contexts.get(node as usize).map_or(&[][..], Vec::as_slice);
-        Sieve { width: self.width, contexts, has_dropped: &mut self.has_dropped, effort: self.effort }
+        self.reviser.equations.system.components.successors(self.component)
     }
 
     /// The value of a node that does not depend on itself.
     pub fn solve_alone(&mut self, node: u32) -> Result<Antichain, Stop> {
-        let (proved, equations) = (self.proved, self.equations);
+        let proved = self.proved;
         let known = &proved[node as usize];
-        let found = equations.evaluate(
-            node,
-            known,
-            &mut |to, _| proved[to as usize].clone(),
-            &mut self.sieve(node),
-        )?;
-        Ok(self.prove(node, known, found)?.unwrap_or_else(|| known.clone()))
+        let raised = self.reviser.raise(node, known, &[], 0, &mut |to, _| proved[to as usize].clone())?;
+        Ok(raised.unwrap_or_else(|| known.clone()))
     }
 
     /// The values of the members, which are known to be at most `ceiling`.
     pub fn solve(&mut self, ceiling: Vec<Antichain>) -> Result<Vec<Antichain>, Stop> {
         let floor = self.members().iter().map(|&node| self.proved[node as usize].clone()).collect();
-        let (first, last) = (self.equations.scale.first, self.equations.scale.last | 1);
+        let (first, last) = (self.reviser.equations.scale.first, self.reviser.equations.scale.last | 1);
         // The layer of a level is two places after its number, and starts from the layer at its number.
         let mut layers = vec![Layer::new(ceiling), Layer::new(floor)];
         layers.extend_from_within(..=first as usize);
@@ -89,7 +65,7 @@ impl<'a, 'b> Nest<'a, 'b> {
             if level < last && !floor.iter().zip(ceiling).all(|(floor, ceiling)| implies_all(floor, ceiling))
             {
                 layers[level as usize + 2].read.clear();
-                self.journal.begin_round(level);
+                self.reviser.journal.begin_round(level);
                 layers.push(Layer::new(layers[level as usize + 1].values.clone()));
                 continue;
             }
@@ -100,7 +76,7 @@ impl<'a, 'b> Nest<'a, 'b> {
                     return Ok(result);
                 }
                 let level = layers.len() as u32 - 3;
-                if self.absorb(level, &mut layers[level as usize + 2], &mut result)? {
+                if self.absorb(level, &mut layers, &mut result)? {
                     break;
                 }
             }
@@ -108,14 +84,16 @@ impl<'a, 'b> Nest<'a, 'b> {
     }
 
     /// Takes in the result of the inner levels, and says whether the level needs another round.
-    fn absorb(&mut self, level: u32, layer: &mut Layer, result: &mut [Antichain]) -> Result<bool, Stop> {
+    fn absorb(&mut self, level: u32, layers: &mut [Layer], result: &mut [Antichain]) -> Result<bool, Stop> {
+        let [.., outer, layer] = layers else { unreachable!("a level has two layers outside it") };
         let members = self.members();
         if level % 2 == 1 {
-            self.journal.end_round();
+            self.reviser.journal.end_round();
             let mut again = false;
             for (place, value) in layer.values.iter_mut().enumerate() {
-                let new = result[place].iter().filter(|claim| !implies(value, claim)).cloned().collect();
-                if let Some(grown) = self.grow(members[place], value, new)? {
+                if let Some(grown) =
+                    self.reviser.adopt(members[place], value, &result[place], &outer.values[place])?
+                {
                     again |= layer.read[place];
                     *value = grown;
                 }
@@ -124,13 +102,15 @@ impl<'a, 'b> Nest<'a, 'b> {
             return Ok(again);
         }
         if layer.read.ones().all(|place| implies_all(&result[place], &layer.values[place])) {
-            self.journal.end_round();
+            self.reviser.journal.end_round();
             return Ok(false);
         }
-        self.journal.undo_round();
+        self.reviser.journal.undo_round();
         for (place, value) in layer.values.iter_mut().enumerate() {
-            if let Some(shrunk) = self.shrink(members[place], value, &result[place])? {
-                *value = shrunk;
+            let (held, failed): (Vec<_>, Vec<_>) =
+                value.iter().cloned().partition(|claim| implies(&result[place], claim));
+            if !failed.is_empty() {
+                *value = self.reviser.weaken(members[place], &held, &failed, &result[place])?;
             }
         }
         Ok(true)
@@ -138,12 +118,13 @@ impl<'a, 'b> Nest<'a, 'b> {
 
     /// Moves the values of `level`, the innermost layer, towards those of the next outer one until they are stable.
     fn close(&mut self, level: u32, layers: &mut [Layer]) -> Result<(), Stop> {
-        let (members, system) = (self.members(), self.equations.system);
+        let (members, system) = (self.members(), self.reviser.equations.system);
         let mut queue: VecDeque<usize> = (0..members.len()).collect();
-        let mut waiting = vec![true; members.len()];
+        let (mut waiting, mut revised) = (vec![true; members.len()], vec![0; members.len()]);
         while let Some(place) = queue.pop_front() {
             waiting[place] = false;
-            let Some(value) = self.revise(level, layers, place)? else { continue };
+            let since = std::mem::replace(&mut revised[place], self.reviser.journal.next_stamp());
+            let Some(value) = self.revise(level, layers, place, since)? else { continue };
             layers[level as usize + 2].values[place] = value;
             for &reader in system.readers.successors(members[place]) {
                 let (component, place) = system.places[reader as usize];
@@ -155,16 +136,22 @@ impl<'a, 'b> Nest<'a, 'b> {
         Ok(())
     }
 
-    /// The next value of the member at `place`, if it changes.
-    fn revise(&mut self, level: u32, layers: &mut [Layer], place: usize) -> Result<Option<Antichain>, Stop> {
+    /// The next value of the member at `place`, if it changes. `since` is the stamp at its last revision.
+    fn revise(
+        &mut self,
+        level: u32,
+        layers: &mut [Layer],
+        place: usize,
+        since: u32,
+    ) -> Result<Option<Antichain>, Stop> {
         let (floor, ceiling) = bounds(layers, level);
         let (floor, ceiling) = (floor[place].clone(), ceiling[place].clone());
-        self.effort.spend(4 + floor.len() as u64)?;
+        self.reviser.sieve.effort.spend(4 + floor.len() as u64)?;
         if implies_all(&floor, &ceiling) {
             return Ok(None);
         }
         let (node, equations, proved, own) =
-            (self.members()[place], self.equations, self.proved, self.component);
+            (self.members()[place], self.reviser.equations, self.proved, self.component);
         let mut read = |to: u32, step_level: u32| {
             let (component, place) = equations.system.places[to as usize];
             if component != own {
@@ -174,38 +161,11 @@ impl<'a, 'b> Nest<'a, 'b> {
             layer.read.insert(place as usize);
             layer.values[place as usize].clone()
         };
-        let mut found = equations.evaluate(node, &floor, &mut read, &mut self.sieve(node))?;
         if level % 2 == 1 {
-            return self.prove(node, &floor, found);
+            self.reviser.raise(node, &floor, &ceiling, since, &mut read)
+        } else {
+            self.reviser.lower(node, &floor, &ceiling, &mut read)
         }
-        found.extend_from_slice(&floor);
-        self.shrink(node, &ceiling, &found)
-    }
-
-    /// `value` with the claims `found`, if that is more, which are recorded as facts.
-    fn prove(&mut self, node: u32, value: &[Claim], found: Vec<Claim>) -> Result<Option<Antichain>, Stop> {
-        let grown = self.grow(node, value, found)?;
-        for claim in grown.iter().flat_map(|grown| grown.iter()).filter(|claim| !implies(value, claim)) {
-            self.journal.record(node, claim.clone());
-        }
-        Ok(grown)
-    }
-
-    /// `value` with the claims `found`, if that is more.
-    fn grow(&mut self, node: u32, value: &[Claim], found: Vec<Claim>) -> Result<Option<Antichain>, Stop> {
-        if found.is_empty() {
-            return Ok(None);
-        }
-        let grown = self.sieve(node).least(value.iter().cloned().chain(found).collect())?;
-        Ok((!implies_all(value, &grown)).then(|| grown.into()))
-    }
-
-    /// What of `value` follows from `found`, if that is less.
-    fn shrink(&mut self, node: u32, value: &[Claim], found: &[Claim]) -> Result<Option<Antichain>, Stop> {
-        if implies_all(found, value) {
-            return Ok(None);
-        }
-        Ok(Some(self.sieve(node).both(value, found, &[])?.into()))
     }
 }
 
