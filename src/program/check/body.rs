@@ -3,7 +3,7 @@
 use super::Checker;
 use super::scope::{self, Meaning};
 use crate::program::code::{Hole, Instruction, Operation, Procedure, Sketched, Variable};
-use crate::program::expr::{Expr, Type, Var};
+use crate::program::expr::{Expr, Operator, Type, Var};
 use crate::program::syntax::{self, Action, Declaration, Expression, Form, Statement, Word};
 use crate::program::{Fault, Span, limits};
 
@@ -23,6 +23,8 @@ pub(super) struct Body<'c, 'a> {
     temporaries_taken: usize,
     /// The instructions that are set aside for this statement's choices.
     pub reserved: std::ops::Range<usize>,
+    /// The operands of this statement that set aside instructions for their choices by themselves.
+    pub fresh_starts: Vec<Span>,
     /// Whether this statement has made a call or taken an input yet.
     pub had_effect: bool,
 }
@@ -38,6 +40,7 @@ impl<'c, 'a> Body<'c, 'a> {
             temporaries: Vec::new(),
             temporaries_taken: 0,
             reserved: 0..0,
+            fresh_starts: Vec::new(),
             had_effect: false,
         }
     }
@@ -272,14 +275,35 @@ impl<'c, 'a> Body<'c, 'a> {
         self.stored(written, ty)
     }
 
-    /// The choices of a statement are made before anything else in it, when every value that they could depend
-    /// on still has a name. This sets their instructions aside.
     fn begin_statement(&mut self, written: &Expression<'a>) {
+        self.temporaries_taken = 0;
+        self.fresh_starts.clear();
+        self.reserve_choices(written);
+    }
+
+    /// The choices in an expression are made before anything else in it, when every value that they could depend
+    /// on still has a name. This sets their instructions aside.
+    pub fn reserve_choices(&mut self, written: &Expression<'a>) {
         let first = self.here();
-        for _ in 0..written.count(|form| matches!(form, Form::Choose(_))) {
+        for _ in 0..self.leading_choices(written) {
             self.emit(Operation::Step(None), written.span);
         }
-        (self.reserved, self.temporaries_taken, self.had_effect) = (first..self.here(), 0, false);
+        (self.reserved, self.had_effect) = (first..self.here(), false);
+    }
+
+    /// Counts the choices that are made first. In a chain of `&&` and `||`, nothing nameless is left of an operand once
+    /// the next one starts, so a choice may wait until after an earlier operand's calls and inputs.
+    fn leading_choices(&mut self, written: &Expression<'a>) -> usize {
+        match &written.form {
+            Form::Binary(Operator::And | Operator::Or, operands) if operands[0].has_effects() => {
+                self.fresh_starts.extend((operands[1].choices() > 0).then_some(operands[1].span));
+                self.leading_choices(&operands[0])
+            }
+            Form::Binary(Operator::And | Operator::Or, operands) => {
+                operands[0].choices() + self.leading_choices(&operands[1])
+            }
+            _ => written.choices(),
+        }
     }
 
     /// The index of the next instruction.

@@ -91,7 +91,7 @@ impl<'a> Body<'_, 'a> {
             Form::Choose(ty) => {
                 let ty = self.picked_type(ty.as_ref(), expected, "choose", span)?;
                 let at = self.reserved.next().filter(|_| !self.had_effect).ok_or_else(|| {
-                    Fault::new(span, "a `choose` cannot follow a call or an `input` in the same statement")
+                    Fault::new(span, "a `choose` cannot follow a call or an `input` in the same expression")
                         .hint("store the earlier value in a variable first, so that the choice can name it")
                 })?;
                 (self.open_hole(Hole { at, ty, stands_alone: false, assigns: None }, span)?, ty)
@@ -241,7 +241,8 @@ impl<'a> Body<'_, 'a> {
     /// `&&` and `||`, whose right side has its effects only if the left leaves the matter open.
     fn connective(&mut self, operator: Operator, [left, right]: &[Expression<'a>; 2]) -> Result<Expr, Fault> {
         let first = self.operand(left, Sort::Bool)?;
-        if !right.has_effects() {
+        let starts_afresh = self.fresh_starts.contains(&right.span);
+        if !right.has_effects() && !starts_afresh {
             return Ok(Expr::binary(first, operator, self.operand(right, Sort::Bool)?));
         }
         let result = self.temporary(left.span)?;
@@ -249,6 +250,9 @@ impl<'a> Body<'_, 'a> {
         let open =
             if operator == Operator::And { Expr::Variable(result) } else { Expr::Variable(result).negated() };
         let skip = self.emit(Operation::Unless(open, 0), left.span);
+        if starts_afresh {
+            self.reserve_choices(right);
+        }
         let second = self.operand(right, Sort::Bool)?;
         self.emit(Operation::Assign(result, second), right.span);
         self.land(skip);

@@ -30,8 +30,8 @@ enum Task {
 
 /// Why a run cannot go past an instruction.
 enum Halt {
-    /// It is a node of the game.
-    Node(Player, Option<u32>),
+    /// It is a node of the game: whose it is, the priority of its label, and how many moves it has.
+    Node(Player, Option<u32>, u64),
     /// It calls this procedure, whose entry has these values.
     Call(ModuleId, Valuation),
     /// It returns.
@@ -55,7 +55,7 @@ struct Known {
     summaries: FxHashSet<(u32, u32)>,
     /// For each entry, the boxes that call it.
     waiting: Vec<Vec<(ModuleId, BoxId)>>,
-    /// The moves that have been tried.
+    /// The moves that have been counted.
     moves: usize,
 }
 
@@ -78,7 +78,7 @@ struct Explorer<'a> {
     memory: Vec<i64>,
     /// The edges of the node in progress.
     edge_to: FxHashMap<Target, u32>,
-    /// The moves that have been tried.
+    /// The moves that have been counted.
     moves: usize,
     /// The instructions that have been executed.
     work: u64,
@@ -176,6 +176,7 @@ impl Explorer<'_> {
             .chain(result)
             .zip(values)
             .for_each(|(var, value)| self.memory[var] = value);
+        self.count(module, 1);
         self.connect(module, Source::Return(site, exit), state.entry, state.at as usize + 1)
     }
 
@@ -194,10 +195,11 @@ impl Explorer<'_> {
     /// Runs from the instruction `at` to the next node or call.
     fn run(&mut self, module: ModuleId, entry: u32, mut at: usize) -> Result<Target, Fault> {
         let halt = self.execute(module, &mut at);
-        self.charge(module, at)?;
+        self.check_limits(module, at)?;
         let goal = self.program.objective.goal;
         Ok(match halt {
-            Ok(Halt::Node(owner, label)) => self.state(module, entry, at, |explorer, state| {
+            Ok(Halt::Node(owner, label, moves)) => self.state(module, entry, at, |explorer, state| {
+                explorer.count(module, moves as usize);
                 let priority = label.unwrap_or(explorer.program.plain_priority);
                 let node =
                     explorer.node(module, Place::Step(state), owner, label.is_some() && goal.has_set());
@@ -235,9 +237,11 @@ impl Explorer<'_> {
                 Operation::Assert(condition) if !holds(condition)? => return Err(Failure::Assertion),
                 Operation::Assume(condition) if !holds(condition)? => return Ok(Halt::Excused),
                 Operation::Unless(..) | Operation::Assert(_) | Operation::Assume(_) => *at + 1,
-                Operation::Choose(..) => return Ok(Halt::Node(Player::Zero, None)),
-                Operation::Input(..) => return Ok(Halt::Node(Player::One, None)),
-                Operation::Step(label) => return Ok(Halt::Node(Player::One, *label)),
+                Operation::Choose(_, hole) => {
+                    return Ok(Halt::Node(Player::Zero, None, procedure.holes[*hole].ty.size()));
+                }
+                Operation::Input(_, ty) => return Ok(Halt::Node(Player::One, None, ty.size())),
+                Operation::Step(label) => return Ok(Halt::Node(Player::One, *label, 1)),
                 Operation::Call(callee, arguments, _) => return self.pass(ModuleId::new(*callee), arguments),
                 Operation::Return(value) => {
                     let ty = procedure.result.unwrap_or(Type::NUMBER);
@@ -298,6 +302,7 @@ impl Explorer<'_> {
         if is_new {
             let node = self.node(module, Place::Entry(values), Player::One, false);
             self.modules[module].entries.push(node);
+            self.count(module, 1);
             self.known[module].waiting.push(Vec::new());
             self.legends[module].exits.push(Vec::new());
             self.tasks.push(Task::Enter(module, position as u32));
@@ -334,10 +339,14 @@ impl Explorer<'_> {
         self.modules[module].exits[position]
     }
 
-    /// Counts one more move, which came to the instruction `at`, against the limits.
-    fn charge(&mut self, module: ModuleId, at: usize) -> Result<(), Fault> {
-        self.moves += 1;
-        self.known[module].moves += 1;
+    /// Counts moves as soon as they are certain to come, so that a program that is too large is refused early.
+    fn count(&mut self, module: ModuleId, moves: usize) {
+        self.moves += moves;
+        self.known[module].moves += moves;
+    }
+
+    /// Blames the instruction `at` if a limit is passed.
+    fn check_limits(&self, module: ModuleId, at: usize) -> Result<(), Fault> {
         let (valuations, bytes) = self.valuations.size();
         let procedure = &self.program.procedures[module];
         let excess = if valuations > limits::VALUATIONS {

@@ -189,6 +189,11 @@ impl<'a> Expression<'a> {
         usize::from(test(&self.form)) + self.operands().iter().map(|part| part.count(test)).sum::<usize>()
     }
 
+    /// How many `choose`s it has.
+    pub fn choices(&self) -> usize {
+        self.count(|form| matches!(form, Form::Choose(_)))
+    }
+
     /// Whether evaluating it may call a procedure or take an input.
     pub fn has_effects(&self) -> bool {
         self.count(|form| matches!(form, Form::Call(..) | Form::Input(_))) > 0
