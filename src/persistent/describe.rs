@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::formats::{Input, Origin};
 use crate::report::Report;
-use crate::synthesis::move_in_words;
+use crate::synthesis::choice_in_words;
 use crate::{Error, Options, Outcome};
 
 /// Adds a winning persistent strategy to the report. Other outcomes add nothing.
@@ -43,19 +43,19 @@ pub(crate) fn describe(
     {
         report.line(format_args!("\n{}", game.qualified_name(rules[0].0.module, rules[0].0.entry)));
         for &(situation, action) in rules {
-            let go = action.edge.map(|edge| match &input.origin {
-                Origin::Program(compiled) => move_in_words(compiled, game, situation.module, edge),
-                _ => format!("go to {}", target(game, situation, edge)),
+            let go = action.edge.and_then(|edge| match &input.origin {
+                Origin::Program(compiled) => choice_in_words(compiled, game, situation.module, edge),
+                _ => Some(format!("go to {}", target(game, situation, edge))),
             });
             let remember =
-                (action.memory != situation.memory).then(|| format!("set the memory to {}", action.memory));
+                (action.memory != situation.memory).then(|| format!("the memory becomes {}", action.memory));
             let memory = if strategy.states > 1 {
                 format!(" with memory {}", situation.memory)
             } else {
                 String::new()
             };
             let at = situation.at.name(game, situation.module);
-            report.line(format_args!("  at {at}{memory}: {}", go.into_iter().chain(remember).join(", and ")));
+            report.line(format_args!("  at {at}{memory}: {}", go.into_iter().chain(remember).join("; ")));
         }
     }
     Ok(())

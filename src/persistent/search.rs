@@ -16,6 +16,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::sat::{self, Answer, Cadical};
 use crate::{Backend, Error, Options, Stop};
 
+/// How many steps may be unfolded to make winning machines easier to read.
+const TIDYING: usize = 1 << 20;
+
 /// The variables for what a machine does in one situation, and their present values.
 struct Decision {
     /// The variable for each next state.
@@ -66,6 +69,7 @@ pub(super) fn find(game: &Recursive, states: u32, options: &Options) -> Result<O
         let plays = unfolder.unfold(|situation| search.action(situation)).map_err(|_| Stop::Memory)?;
         let cycle = plays.cycle(game);
         if plays.losses.is_empty() && cycle.is_none() {
+            let plays = search.tidy(&mut unfolder, plays);
             return Ok(Some(search.strategy(&plays)));
         }
         search.learn(&plays, cycle);
@@ -180,6 +184,21 @@ impl Search<'_> {
             *present = (memory, moves.iter().position(|choice| model.holds(choice.0)).unwrap_or(0));
         }
         Ok(true)
+    }
+
+    /// Undoes each change of memory that the present machines, which win with `plays`, can do without.
+    fn tidy(&mut self, unfolder: &mut Unfolder, mut plays: Plays) -> Plays {
+        for index in 0..self.decisions.len().min(TIDYING / (1 + plays.steps.len())) {
+            let idle = self.decisions.get_index(index).map_or(0, |(situation, _)| situation.memory as usize);
+            let changed = std::mem::replace(&mut self.decisions[index].present.0, idle);
+            match (changed != idle).then(|| unfolder.unfold(|situation| self.action(situation))) {
+                Some(Ok(calmer)) if calmer.losses.is_empty() && calmer.cycle(self.game).is_none() => {
+                    plays = calmer
+                }
+                _ => self.decisions[index].present.0 = changed,
+            }
+        }
+        plays
     }
 
     /// The present machines, with the rules that matter on their `plays`.

@@ -16,7 +16,7 @@ use std::path::PathBuf;
 use recurve_checker::modular::Strategy;
 use recurve_games::Game;
 use serde::Serialize;
-pub(crate) use story::move_in_words;
+pub(crate) use story::{choice_in_words, move_in_words};
 
 use self::fill::{Filled, Solutions};
 use self::words::Words;

@@ -81,11 +81,8 @@ impl Words<'_> {
         match event {
             Event::Move(module, edge) => {
                 let (source, target) = self.game.modules[module].edges[edge as usize];
-                let pick = if let Source::Node(node) = source {
-                    self.pick(compiled, module, node, edge)
-                } else {
-                    None
-                };
+                let pick =
+                    if let Source::Node(node) = source { pick(compiled, module, node, edge) } else { None };
                 let arrival =
                     if let Target::Node(node) = target { arrival(compiled, module, node) } else { None };
                 pick.into_iter().chain(arrival).collect()
@@ -108,26 +105,20 @@ impl Words<'_> {
             Event::Lost(module, site) => at_call(module, site, "cannot succeed from here".into()),
         }
     }
+}
 
-    /// The line for taking `edge` at a `choose` or an `input`.
-    fn pick(&self, compiled: &Compiled, module: ModuleId, node: NodeId, edge: u32) -> Option<Line> {
-        let Place::Pick(state, _) = compiled.legends[module].places[node] else { return None };
-        let (ty, edges) = compiled.outcomes(module, node)?;
-        let values = ty
-            .values()
-            .zip(edges)
-            .filter(|(_, outcome)| **outcome == edge)
-            .map(|(value, _)| value)
-            .collect_vec();
-        let picked = words::values(&compiled.program, ty.sort, &values);
-        let remark = match compiled.instruction(module, state.at).operation {
-            Operation::Choose(_, hole) => {
-                choice(&compiled.program, compiled.procedure(module), hole, &picked)
-            }
-            _ => format!("the input is {picked}"),
-        };
-        (values.len() < edges.len()).then(|| line(compiled, module, state.at, remark))
-    }
+/// The line for taking `edge` at a `choose` or an `input`.
+fn pick(compiled: &Compiled, module: ModuleId, node: NodeId, edge: u32) -> Option<Line> {
+    let Place::Pick(state, _) = compiled.legends[module].places[node] else { return None };
+    let (ty, edges) = compiled.outcomes(module, node)?;
+    let values =
+        ty.values().zip(edges).filter(|(_, outcome)| **outcome == edge).map(|(value, _)| value).collect_vec();
+    let picked = words::values(&compiled.program, ty.sort, &values);
+    let remark = match compiled.instruction(module, state.at).operation {
+        Operation::Choose(_, hole) => choice(&compiled.program, compiled.procedure(module), hole, &picked),
+        _ => format!("the input is {picked}"),
+    };
+    (values.len() < edges.len()).then(|| line(compiled, module, state.at, remark))
 }
 
 /// The lines of a play as text, each after `indent`.
@@ -145,6 +136,17 @@ pub(crate) fn move_in_words(compiled: &Compiled, game: &Recursive, module: Modul
     }
     let lines = Words { game, compiled: Some(compiled) }.narrate(compiled, &events);
     lines.iter().map(|[number, _, remark]| format!("line {number}: {remark}")).join("; ")
+}
+
+/// The words for a choice of the controller, which `edge` is.
+pub(crate) fn choice_in_words(
+    compiled: &Compiled,
+    game: &Recursive,
+    module: ModuleId,
+    edge: u32,
+) -> Option<String> {
+    let Source::Node(node) = game.modules[module].edges[edge as usize].0 else { return None };
+    pick(compiled, module, node, edge).map(|[_, _, remark]| remark)
 }
 
 /// The words for choosing the value `picked` at the hole with this index.

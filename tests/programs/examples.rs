@@ -66,3 +66,16 @@ fn server() {
     let unasked = recurve(&["solve", "examples/server.prog"]);
     assert!(String::from_utf8_lossy(&unasked.stderr).contains("--strategy global"));
 }
+
+#[test]
+fn the_programs_in_the_manual_are_won() {
+    let pages = [include_str!("../../docs/programs.md"), include_str!("../../docs/tutorial.md")];
+    let blocks =
+        pages.iter().flat_map(|page| page.split("```")).filter_map(|block| block.strip_prefix("prog\n"));
+    let blocks: Vec<&str> = blocks.collect();
+    blocks.iter().for_each(|text| assert_closed_and_won(&report(text, false, 1)["program"], text));
+    assert!(
+        blocks.iter().any(|text| example("lock").ends_with(text)),
+        "the tutorial shows the example as it is"
+    );
+}

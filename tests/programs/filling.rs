@@ -144,7 +144,7 @@ fn the_benchmark_program_is_filled_at_once_and_written_to_a_file() {
     assert!(printed(&["solve", &source, "--filled", &filled], 0).starts_with("win\n"));
     let program = std::fs::read_to_string(filled).unwrap();
     assert_closed_and_won(&program.as_str().into(), "the benchmark");
-    assert!(program.lines().count() < 200, "{program}");
+    assert!(program.lines().count() < 140, "{program}");
 }
 
 #[test]

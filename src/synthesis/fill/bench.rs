@@ -1,7 +1,7 @@
 //! A program's game with moves struck out or added, and a strategy that wins it.
 
 use fixedbitset::FixedBitSet;
-use recurve_checker::modular::Strategy;
+use recurve_checker::modular::{Plan, Strategy};
 use recurve_encodings::modular::Edges;
 use recurve_games::recursive::{Recursive, Source, Target};
 use recurve_games::{BoxId, Game, Goal, ModuleId, NodeId, Player, Position};
@@ -103,6 +103,37 @@ impl<'a> Bench<'a> {
             module.add_edge(module.entries[entry as usize], module.exits[exit as usize]);
         }
         Ok(oracle::win(copy, budget)?.map(|strategy| self.solution(terms.clone(), &strategy)))
+    }
+
+    /// The solution of `terms` that leave no choice open and allow nothing more, if the checker accepts it. On a large
+    /// game this takes a fraction of the time and memory of solving.
+    pub fn verify(&self, terms: Terms) -> Option<Solution> {
+        let mut taken = self.no_edges();
+        let reached = self.reach(&terms, |module, edge| {
+            taken[module].set(edge as usize, !terms.banned[module][edge as usize]);
+            taken[module][edge as usize]
+        });
+        let mut instances = Vec::new();
+        for (id, module) in self.modules().zip(&self.game.modules) {
+            let first = instances.len();
+            instances.extend(module.entries.iter().zip(0..).map(|(&entry, position)| Plan {
+                module: id,
+                entry,
+                exits: self.exits(&reached, id, position),
+                moves: Vec::new(),
+            }));
+            for edge in taken[id].ones() {
+                instances[first + self.entry_of(id, module.edges[edge].0) as usize].moves.push(edge as u32);
+            }
+        }
+        Strategy { instances }.check(self.game).is_ok().then_some(Solution { terms, taken, reached })
+    }
+
+    /// The exits that are `reached` from the entry at this position.
+    pub fn exits(&self, reached: &Reached, module: ModuleId, entry: u32) -> Vec<NodeId> {
+        let exits = self.compiled.legends[module].exits[entry as usize].iter();
+        let exits = exits.filter(|&&exit| reached.summaries.contains(&(module, entry, exit)));
+        exits.map(|&exit| self.game.modules[module].exits[exit as usize]).collect()
     }
 
     /// The position of the entry that leads to `source`.

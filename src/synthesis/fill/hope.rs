@@ -12,6 +12,16 @@ use rustc_hash::FxHashMap;
 
 use super::bench::{Bench, EdgeSet, Solution, Summary};
 
+/// What a call that the solution does not make may ask of its callee.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outlook {
+    /// Nothing, as it may never be made.
+    Bold,
+    /// All that it needs, unless the callee has to do otherwise already; then the call is doomed instead. Any mix of
+    /// the choices that are left is safe, though it may not terminate.
+    Cautious,
+}
+
 /// Things that are doomed once enough of their causes are.
 #[derive(Default)]
 struct Network {
@@ -60,6 +70,8 @@ impl Network {
 struct Layout<'a, 'b> {
     /// The game.
     bench: &'a Bench<'b>,
+    /// How calls are wired.
+    outlook: Outlook,
     /// The first thing of each module.
     first: Vec<usize>,
     /// The thing for leaving by an exit after coming in by an entry.
@@ -67,7 +79,7 @@ struct Layout<'a, 'b> {
 }
 
 impl<'a, 'b> Layout<'a, 'b> {
-    fn new(bench: &'a Bench<'b>, network: &mut Network) -> Self {
+    fn new(bench: &'a Bench<'b>, outlook: Outlook, network: &mut Network) -> Self {
         let modules = bench.game.modules.iter();
         let first = modules.map(|module| network.add(module.nodes.len() + 2 * module.boxes.len())).collect();
         let mut summaries = FxHashMap::default();
@@ -76,7 +88,7 @@ impl<'a, 'b> Layout<'a, 'b> {
                 summaries.extend(exits.iter().map(|&exit| ((module, entry, exit), network.add(1))));
             }
         }
-        Self { bench, first, summaries }
+        Self { bench, outlook, first, summaries }
     }
 
     /// The thing that an edge leads to.
@@ -128,8 +140,11 @@ impl<'a, 'b> Layout<'a, 'b> {
                 }
                 Source::Return(site, exit) => {
                     network.link(end, returns + site.index());
-                    if solution.reached.boxes[id][site.index()] {
-                        network.link(end, self.summaries[&(module.boxes[site].callee, ports[site], exit)]);
+                    let summary = (module.boxes[site].callee, ports[site], exit);
+                    if self.outlook == Outlook::Cautious && solution.reached.summaries.contains(&summary) {
+                        network.link(end, calls + site.index());
+                    } else if self.outlook == Outlook::Cautious || solution.reached.boxes[id][site.index()] {
+                        network.link(end, self.summaries[&summary]);
                     }
                 }
             }
@@ -138,9 +153,9 @@ impl<'a, 'b> Layout<'a, 'b> {
 }
 
 /// The choices that are not plainly doomed. Those of `solution` are among them.
-pub(super) fn hopeful(bench: &Bench, solution: &Solution) -> EdgeSet {
+pub(super) fn hopeful(bench: &Bench, solution: &Solution, outlook: Outlook) -> EdgeSet {
     let (mut network, has_choices) = (Network::default(), has_choices(bench));
-    let layout = Layout::new(bench, &mut network);
+    let layout = Layout::new(bench, outlook, &mut network);
     bench.modules().for_each(|module| layout.wire(module, solution, &has_choices, &mut network));
     let (doomed, mut hopeful) = (network.settle(), solution.taken.clone());
     for id in bench.modules().filter(|&id| !bench.compiled.procedure(id).holes.is_empty()) {

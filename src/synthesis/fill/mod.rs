@@ -139,14 +139,9 @@ impl<'a> Solutions<'a> {
     fn contracts(&self, solution: &Solution) -> Vec<Contract> {
         let (game, reached) = (self.bench.game, &solution.reached);
         let contract = |id: ModuleId| {
-            let module = &game.modules[id];
-            let entries = module.entries.iter().zip(&self.bench.compiled.legends[id].exits).zip(0..);
-            let cases = entries.filter(|((node, _), _)| reached.nodes[id][node.index()]).map(
-                |((&node, exits), entry)| {
-                    let exits = exits.iter().filter(|&&exit| reached.summaries.contains(&(id, entry, exit)));
-                    (node, exits.map(|&exit| module.exits[exit as usize]).collect())
-                },
-            );
+            let entries = game.modules[id].entries.iter().zip(0..);
+            let entered = entries.filter(|(node, _)| reached.nodes[id][node.index()]);
+            let cases = entered.map(|(&node, entry)| (node, self.bench.exits(reached, id, entry)));
             Contract { module: id, cases: cases.collect() }
         };
         let called = self.bench.modules().filter(|&id| id != game.start.0).map(contract);

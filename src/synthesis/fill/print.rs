@@ -54,6 +54,7 @@ fn body<'a>(
                     _ => vec![format!("if {} {{", filling.inline()), format!("  {call}"), "}".into()],
                 });
             }
+            Sketched::Write(_) if !filling.site.matters() => {}
             Sketched::Write(global) => {
                 lines.extend(filling.assignment(&program.globals[global].name, filling.code))
             }

@@ -11,7 +11,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::bench::{Bench, Solution, Terms};
-use super::hope::hopeful;
+use super::hope::{Outlook, hopeful};
 use super::site::Site;
 use crate::program::expr::Expr;
 use crate::{Budget, Error};
@@ -58,19 +58,27 @@ pub(super) fn fill<'a>(
 }
 
 impl Search<'_, '_> {
-    fn all_at_once(&mut self, sites: &[Site]) -> Result<Option<Vec<Expr>>, Error> {
-        let hopeful = hopeful(self.bench, &self.current);
-        let possible = self.bench.reach(&self.current.terms, |module, edge| hopeful[module][edge as usize]);
-        let (mut terms, mut all_code) = (self.current.terms.clone(), Vec::new());
-        for site in sites {
+    /// Code for each of `sites` that makes only cautious choices, wherever such choices can lead.
+    fn cautious_code(&self, sites: &[Site]) -> Result<Vec<Expr>, Error> {
+        let safe = hopeful(self.bench, &self.current, Outlook::Cautious);
+        let possible = self.bench.reach(&self.current.terms, |module, edge| safe[module][edge as usize]);
+        let code = |site: &Site| {
             self.budget.check()?;
             let rows = site.rows().filter(|&row| site.is_among(row, &possible.nodes));
-            let code = site.table(rows, |edge| hopeful[site.module][edge]).expression();
-            bind(site, &code, site.rows(), &mut terms);
-            all_code.push(code);
-        }
-        drop(possible);
-        Ok(self.adopt(terms)?.then_some(all_code))
+            Ok(site.table(rows, |edge| safe[site.module][edge]).expression())
+        };
+        sites.iter().map(code).collect()
+    }
+
+    fn all_at_once(&mut self, sites: &[Site]) -> Result<Option<Vec<Expr>>, Error> {
+        let (code, mut terms) = (self.cautious_code(sites)?, self.current.terms.clone());
+        sites.iter().zip(&code).for_each(|(site, code)| bind(site, code, site.rows(), &mut terms));
+        let is_won = if terms.allowed.is_empty() {
+            self.bench.verify(terms).map(|solution| self.current = solution).is_some()
+        } else {
+            self.adopt(terms)?
+        };
+        Ok(is_won.then_some(code))
     }
 
     fn hole(&mut self, site: &Site) -> Result<Expr, Error> {
@@ -89,13 +97,11 @@ impl Search<'_, '_> {
         }
         // Looking at the whole game costs about as much as solving it.
         self.solves_left -= 1;
-        let hopeful = hopeful(self.bench, &self.current);
-        let possible = self.bench.reach(&self.current.terms, |module, edge| hopeful[module][edge as usize]);
-        let is_hopeful = |edge: usize| hopeful[site.module][edge];
-        let narrow = site.table(self.reached(site), is_hopeful);
-        let wide = site.table(site.rows().filter(|&row| site.is_among(row, &possible.nodes)), is_hopeful);
-        let mut candidates = narrow.terms().take(MOST_TERMS).collect_vec();
-        candidates.extend([wide.expression(), narrow.expression()].into_iter().sorted_by_key(Expr::size));
+        let hopeful = hopeful(self.bench, &self.current, Outlook::Bold);
+        let table = site.table(self.reached(site), |edge| hopeful[site.module][edge]);
+        let mut candidates = table.terms().take(MOST_TERMS).collect_vec();
+        let trees = self.cautious_code(std::slice::from_ref(site))?.into_iter().chain([table.expression()]);
+        candidates.extend(trees.sorted_by_key(Expr::size));
         for code in candidates.into_iter().dedup() {
             if self.accept(site, &code)? {
                 return Ok(Some(code));

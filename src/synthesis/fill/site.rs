@@ -83,6 +83,11 @@ impl<'a> Site<'a> {
         0..self.nodes.len()
     }
 
+    /// Whether the choice makes a difference anywhere.
+    pub fn matters(&self) -> bool {
+        self.rows().any(|row| self.edges(row).iter().any(|&edge| edge != self.edges(row)[0]))
+    }
+
     /// Whether the node of `row` is among the `nodes`, which are by module.
     pub fn is_among(&self, row: usize, nodes: &[FixedBitSet]) -> bool {
         nodes[self.module][self.nodes[row].1.index()]
