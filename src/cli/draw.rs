@@ -8,7 +8,7 @@ use super::{Exit, complain};
 use crate::draw::{Highlight, Medium, Subject};
 use crate::formats::{self, ReadOptions};
 use crate::output::write_file;
-use crate::{Error, Options, Verdict};
+use crate::{Error, Options};
 
 /// How long the game is solved for, without `--timeout`.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -84,13 +84,10 @@ fn highlight(subject: &Subject, args: &Args) -> Result<Highlight, Error> {
         std::process::exit(written.map_or_else(|error| super::fail(&error), |()| Exit::Success) as i32)
     };
     match limits::watched(&options.budget, overdue, || Highlight::of(subject.game, &options)) {
-        Ok((_, outcome)) if outcome.verdict == Verdict::Unknown => {
-            Ok(do_without(&outcome.reason.unwrap_or_default()))
-        }
-        Ok((highlight, _)) => Ok(highlight),
+        Err(reason @ (Error::Solver(_) | Error::Stopped(_))) => Ok(do_without(&reason)),
         Err(Error::Usage(reason)) if options.strategy.is_none() && options.engine.is_none() => {
             Ok(do_without(&reason))
         }
-        Err(error) => Err(error),
+        other => other,
     }
 }

@@ -1,14 +1,16 @@
 //! What a picture brings out: the winner's strategy, or the conflict behind a modular loss.
 
-use recurve_checker::{Evidence, modular, parity};
-use recurve_encodings::modular::Edges;
+use recurve_checker::parity::Solution;
+use recurve_checker::persistent::{Unfolder, Vertex};
 use recurve_games::parity::Parity;
-use recurve_games::recursive::{Recursive, Source, Target};
-use recurve_games::{Game, ModuleId, Player};
+use recurve_games::recursive::{Recursive, Target};
+use recurve_games::{BoxId, Game, ModuleId, Player};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::picture::Tone;
-use crate::{Error, Options, Outcome, Verdict, rounds};
+use super::strategy::{self, Machines, Strategy};
+use crate::synthesis::conflict::{self, Conflict};
+use crate::{Error, Options, Outcome, StrategyClass, Verdict, global, rounds};
 
 /// A move of any game: a module and the index of an edge in it, a vertex and the place of a successor, or 0 and
 /// the index of a rule.
@@ -21,43 +23,36 @@ pub(crate) struct Highlight {
     pub(super) verdict: Option<String>,
     /// The tones of some moves.
     moves: FxHashMap<Move, Tone>,
-    /// The tone of all others.
-    rest: Tone,
-    /// Whether a vertex fades when all its moves do.
-    pub(super) fades_vertices: bool,
+    /// The tone of all others. If it is faded, so is a vertex that only they touch.
+    pub(super) rest: Tone,
     /// What the tones mean.
     pub(super) key: Vec<(Tone, String)>,
     /// The modules of which incompatible things are wanted.
     pub(super) contested: Vec<ModuleId>,
+    /// The boxes that want them, each with its accent.
+    pub(super) demanding: FxHashMap<(ModuleId, BoxId), usize>,
     /// The winner of each vertex of a parity game.
     pub(super) winners: Vec<Player>,
 }
 
 impl Highlight {
-    /// Solves `game`, and brings out why the verdict holds as far as the evidence shows it.
-    pub fn of(game: &Game, options: &Options) -> Result<(Self, Outcome), Error> {
-        let outcome = crate::solve(game, &Options { certify: true, ..options.clone() })?;
-        let mut highlight = match (game, outcome.evidence()) {
-            (Game::Recursive(game), Some(Evidence::Modular(modular::Evidence::Strategy(strategy)))) => {
-                Self::strategy(Player::Zero, modular_moves(game, strategy))
-            }
-            (Game::Parity(game), Some(Evidence::Parity(solution))) => Self::regions(game, solution),
-            (_, Some(Evidence::Rounds(evidence))) if outcome.verdict != Verdict::Unknown => {
-                let winner = if outcome.verdict == Verdict::Win { Player::Zero } else { Player::One };
-                let moves =
-                    |rules: Vec<u32>| rules.into_iter().map(|rule| ((0, rule), mover(game, rule) == winner));
-                rounds::used_rules(game, evidence)
-                    .map_or_else(Self::default, |rules| Self::strategy(winner, moves(rules)))
-            }
-            _ => Self::default(),
-        };
+    /// Solves `game`, and brings out why the verdict holds. With no verdict, the error says why not.
+    pub fn of(game: &Game, options: &Options) -> Result<Self, Error> {
         let class = options.class(game);
-        highlight.verdict = highlight.verdict.or(match outcome.verdict {
-            Verdict::Win => Some(format!("Player 0 wins with a {class} strategy.")),
-            Verdict::Lose => Some(format!("Player 0 has no winning {class} strategy.")),
-            Verdict::Unknown => None,
-        });
-        Ok((highlight, outcome))
+        let outcome = decide(game, options)?;
+        match game {
+            Game::Recursive(recursive) if class == StrategyClass::Modular && outcome.verdict == Verdict::Lose => {
+                let globally = decide(game, &Options { strategy: Some(StrategyClass::Global), budget: options.budget.clone(), ..Options::default() })?;
+                Ok(match globally.verdict {
+                    Verdict::Win => Self::conflict(recursive, &conflict::find(game, &options.budget)?),
+                    _ => Self::proof(game, &globally)?.saying("Player 0 has no winning strategy, not even a global one."),
+                })
+            }
+            _ if outcome.verdict == Verdict::Win => {
+                Ok(Self::proof(game, &outcome)?.saying(format!("Player 0 wins with a {class} strategy.")))
+            }
+            _ => Ok(Self::proof(game, &outcome)?.saying(format!("Player 0 has no winning {class} strategy."))),
+        }
     }
 
     /// How `step` is drawn.
@@ -65,34 +60,75 @@ impl Highlight {
         self.moves.get(&step).copied().unwrap_or(self.rest)
     }
 
-    /// A strategy of `winner`, from the `moves` of its plays and whether she chooses them.
-    fn strategy(winner: Player, moves: impl IntoIterator<Item = (Move, bool)>) -> Self {
-        let accent = Tone::Accent(winner.index());
-        let key = vec![(accent, format!("{winner}'s strategy")), (Tone::Faded, "never played".into())];
-        let mut highlight = Self { rest: Tone::Faded, fades_vertices: true, key, ..Self::default() };
-        for (step, is_chosen) in moves {
-            highlight.raise(step, if is_chosen { accent } else { Tone::Plain });
-        }
-        highlight
+    fn saying(self, verdict: impl Into<String>) -> Self {
+        Self { verdict: Some(verdict.into()), ..self }
     }
 
-    fn raise(&mut self, step: Move, tone: Tone) {
-        let known = self.moves.entry(step).or_insert(tone);
-        *known = tone.max(*known);
+    /// The strategy that proves `outcome`, if it is proved by one.
+    fn proof(game: &Game, outcome: &Outcome) -> Result<Self, Error> {
+        let winner = strategy::winner(outcome);
+        let moves = match Strategy::of(game, outcome) {
+            Some(Strategy::Positional(game, solution)) => return Ok(Self::regions(game, solution)),
+            Some(Strategy::Machines(game, machines)) => Some(moves_of_machines(game, &machines)?),
+            Some(Strategy::Global(evidence)) => {
+                let moves = global::moves_in_play(game, evidence)?.into_iter();
+                Some(moves.map(|(module, option, is_chosen)| ((module.0, option), is_chosen)).collect())
+            }
+            Some(Strategy::Rounds(evidence)) => rounds::used_rules(game, evidence)
+                .map(|rules| rules.into_iter().map(|rule| ((0, rule), mover(game, rule) == winner)).collect()),
+            None => None,
+        };
+        Ok(moves.map_or_else(Self::default, |moves| Self::strategy(winner, moves)))
+    }
+
+    /// A strategy of `winner`, from the `moves` of its plays and whether she chooses them.
+    fn strategy(winner: Player, moves: Vec<(Move, bool)>) -> Self {
+        let accent = Tone::Accent(winner.index());
+        Self {
+            moves: moves.into_iter().map(|(step, is_chosen)| (step, if is_chosen { accent } else { Tone::Plain })).collect(),
+            rest: Tone::Faded,
+            key: vec![(accent, format!("{winner}'s strategy")), (Tone::Faded, "never played".into())],
+            ..Self::default()
+        }
     }
 
     /// Both players' regions and strategies.
-    fn regions(game: &Parity, solution: &parity::Solution) -> Self {
-        let key = [Player::Zero, Player::One]
-            .map(|player| (Tone::Accent(player.index()), format!("{player} wins")));
-        let mut highlight = Self { winners: solution.winners.clone(), key: key.into(), ..Self::default() };
-        for (vertex, &winner) in game.graph.vertices().zip(&solution.winners) {
-            let chosen = solution.moves[vertex as usize].filter(|_| winner == game.owner(vertex));
-            if let Some(place) = game.graph.successors(vertex).iter().position(|&to| Some(to) == chosen) {
-                highlight.raise((vertex, place as u32), Tone::Accent(winner.index()));
+    fn regions(game: &Parity, solution: &Solution) -> Self {
+        let key = [Player::Zero, Player::One].map(|player| (Tone::Accent(player.index()), format!("{player} wins")));
+        let moves = game.graph.vertices().zip(&solution.winners).filter_map(|(vertex, &winner)| {
+            let chosen = solution.moves[vertex as usize].filter(|_| winner == game.owner(vertex))?;
+            let place = game.graph.successors(vertex).iter().position(|&to| to == chosen)?;
+            Some(((vertex, place as u32), Tone::Accent(winner.index())))
+        });
+        Self { moves: moves.collect(), winners: solution.winners.clone(), key: key.into(), ..Self::default() }
+    }
+
+    /// Each call site of `conflict` in its own accent, with the moves that belong to its play alone.
+    fn conflict(game: &Recursive, conflict: &Conflict) -> Self {
+        let contested: Vec<_> = conflict.contested.iter().map(|&((module, _), _)| module).collect();
+        let mut highlight = Self { contested, ..Self::default() };
+        let demands = conflict.contested.iter().flat_map(|(_, demands)| demands);
+        // The first accent is that of player 0's strategy, which this is not.
+        for (demand, accent) in demands.zip(1..) {
+            let ((id, _), site) = (demand.site.caller, demand.site.through);
+            let (module, tone) = (&game.modules[id], Tone::Accent(accent));
+            let calls = module.edges.iter().zip(0..).filter(|(edge, _)| edge.1 == Target::Call(site, demand.site.port));
+            let own: FxHashSet<_> = demand.edges().chain(calls.map(|(_, edge)| (id, edge))).collect();
+            for (module, edge) in own {
+                highlight.moves.entry((module.0, edge)).and_modify(|shared| *shared = Tone::Plain).or_insert(tone);
             }
+            highlight.demanding.insert((id, site), accent);
+            highlight.key.push((tone, format!("how {}.{} loses if the others are served", module.name, module.boxes[site].name)));
         }
-        highlight
+        highlight.saying("No modular strategy wins: the coloured calls need different things of a module framed in red.")
+    }
+}
+
+/// An outcome with a verdict, and its evidence.
+fn decide(game: &Game, options: &Options) -> Result<Outcome, Error> {
+    match crate::solve(game, &Options { certify: true, ..options.clone() })? {
+        Outcome { verdict: Verdict::Unknown, reason, .. } => Err(Error::Solver(reason.unwrap_or_default())),
+        outcome => Ok(outcome),
     }
 }
 
@@ -105,41 +141,22 @@ fn mover(game: &Game, rule: u32) -> Player {
     }
 }
 
-/// The moves of the plays that follow a checked `strategy`, and whether player 0 makes them.
-fn modular_moves(game: &Recursive, strategy: &modular::Strategy) -> Vec<(Move, bool)> {
-    let edges = Edges::new(game);
-    let exits: FxHashMap<_, _> =
-        strategy.instances.iter().map(|plan| ((plan.module, plan.entry), &plan.exits)).collect();
-    let mut moves = Vec::new();
-    for plan in &strategy.instances {
-        let module = &game.modules[plan.module];
-        let chosen: FxHashSet<u32> = plan.moves.iter().copied().collect();
-        let (mut seen, mut open) = (FxHashSet::default(), vec![Source::Node(plan.entry)]);
-        while let Some(source) = open.pop() {
-            if !seen.insert(source) || matches!(source, Source::Node(node) if module.nodes[node].marked) {
-                continue;
-            }
-            let is_hers = module.owner(source) == Player::Zero;
-            for &edge in
-                edges.from(plan.module, source).iter().filter(|edge| !is_hers || chosen.contains(edge))
-            {
-                moves.push(((plan.module.0, edge), is_hers));
-                match module.edges[edge as usize].1 {
-                    Target::Node(node) => open.push(node.into()),
-                    Target::Call(site, entry) => {
-                        let callee = game.callee(plan.module, site);
-                        let promised =
-                            exits.get(&(module.boxes[site].callee, callee.entries[entry as usize]));
-                        let places = promised
-                            .into_iter()
-                            .copied()
-                            .flatten()
-                            .filter_map(|exit| callee.exits.iter().position(|other| other == exit));
-                        open.extend(places.map(|place| Source::Return(site, place as u32)));
-                    }
-                }
-            }
-        }
-    }
-    moves
+/// The moves of the plays that follow `machines`, and whether player 0 makes them.
+fn moves_of_machines(game: &Recursive, machines: &Machines) -> Result<Vec<(Move, bool)>, Error> {
+    let plays = Unfolder::new(game).unfold(|situation| machines.act(situation));
+    let plays = plays.map_err(|error| Error::Solver(error.to_string()))?;
+    let taken: FxHashSet<(ModuleId, Vertex, Vertex)> = plays
+        .steps
+        .iter()
+        .map(|step| [step.from, step.to].map(|state| plays.states[state as usize].situation))
+        .map(|[from, to]| (from.module, from.at, to.at))
+        .collect();
+    let moves = game.modules.iter().zip(0..).flat_map(|(module, id)| {
+        let edges = module.edges.iter().zip(0..);
+        let taken = &taken;
+        edges
+            .filter(move |&(&(source, target), _)| taken.contains(&(ModuleId(id), source.into(), target.into())))
+            .map(move |(&(source, _), edge)| ((id, edge), module.owner(source) == Player::Zero))
+    });
+    Ok(moves.collect())
 }

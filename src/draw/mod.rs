@@ -6,13 +6,14 @@ mod layout;
 mod modules;
 mod picture;
 mod states;
+pub(crate) mod strategy;
 mod svg;
 
 use std::io::Write;
 
 pub(crate) use highlight::Highlight;
 use itertools::Itertools;
-use picture::{Panel, Picture};
+use picture::{Panel, Picture, Tone};
 use recurve_games::dynamic::Schedule;
 use recurve_games::parity::Decisive;
 use recurve_games::recursive::Recursive;
@@ -71,7 +72,7 @@ impl Subject<'_> {
                 "{size} vertices and edges are past the limit of {limit} for a layout; {fewer}use `--to dot`"
             )));
         }
-        if highlight.fades_vertices {
+        if highlight.rest == Tone::Faded {
             panels.iter_mut().for_each(Panel::fade_unvisited);
         }
         let (description, marked_means) = describe(self.game);

@@ -30,7 +30,8 @@ pub(super) fn panel(game: &Recursive, id: ModuleId, highlight: &Highlight) -> Pa
         let (entries, exits) =
             (names(&ports.entries[number], &callee.entries), names(&ports.exits[number], &callee.exits));
         let lines = vec![format!("{}: {}", site.name, callee.name)];
-        panel.add(Figure::new(Form::Call { owner: site.owner, entries, exits }, lines));
+        let fill = highlight.demanding.get(&(id, BoxId::new(number))).copied();
+        panel.add(Figure { fill, ..Figure::new(Form::Call { owner: site.owner, entries, exits }, lines) });
     }
     let port = |used: &[Vec<u32>], site: BoxId, port: u32| -> End {
         (module.nodes.len() + site.index(), used[site].binary_search(&port).ok())

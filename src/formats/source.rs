@@ -66,6 +66,7 @@ impl Source {
     }
 
     /// The text.
+    #[inline]
     pub(crate) fn text(&self) -> &str {
         &self.text
     }

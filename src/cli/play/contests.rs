@@ -1,103 +1,108 @@
 //! Each kind of strategy as a play that can be stepped through.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
-use recurve_checker::Evidence;
-use recurve_checker::modular::{Plan, Strategy};
+use recurve_checker::persistent::{Situation, Vertex};
 use recurve_checker::parity::Solution;
 use recurve_encodings::modular::Edges;
 use recurve_games::parity::Parity;
 use recurve_games::pushdown::Pushdown;
-use recurve_games::recursive::{Recursive, Source, Target};
+use recurve_games::recursive::{Source, Target};
 use recurve_games::{BoxId, Game, ModuleId, NodeId, Player};
-use rustc_hash::FxHashMap;
 
 use super::narrator::Narrator;
 use super::session::{Contest, Turn, stack_line};
+use crate::draw::strategy::Machines;
 use crate::formats::Input;
 use crate::global::{self, Referee};
-use crate::{Error, Outcome, Verdict, rounds};
+use crate::{Error, rounds};
 
-/// A checked modular strategy, ready to be followed.
-pub(super) struct Plans<'a> {
-    /// The plan for each module and entry.
-    by_entry: FxHashMap<(ModuleId, NodeId), &'a Plan>,
-    /// The edges of the game.
-    edges: Edges<'a>,
-}
-
-impl<'a> Plans<'a> {
-    /// Indexes `strategy`.
-    pub fn new(game: &'a Recursive, strategy: &'a Strategy) -> Self {
-        let by_entry = strategy.instances.iter().map(|plan| ((plan.module, plan.entry), plan)).collect();
-        Self { by_entry, edges: Edges::new(game) }
-    }
-}
-
-/// A play against a modular strategy.
+/// A play against a modular or a persistent strategy.
 #[derive(Clone)]
-pub(super) struct ModularContest<'a> {
+pub(super) struct MachinesContest<'a> {
     /// The game, and words for it.
     narrator: Narrator<'a>,
     /// The strategy.
-    plans: &'a Plans<'a>,
+    machines: &'a Machines,
+    /// The edges of the game.
+    edges: &'a Edges<'a>,
     /// The running module, with the entry at which it was called.
     instance: (ModuleId, NodeId),
     /// Where play is in that module.
     at: Source,
+    /// The edge that the machine takes there, if it names one.
+    wanted: Option<u32>,
     /// The instances that wait, each at a box, outermost first.
     callers: Vec<((ModuleId, NodeId), BoxId)>,
+    /// The memory of each module in which it is not 0.
+    memories: BTreeMap<ModuleId, u32>,
 }
 
-impl<'a> ModularContest<'a> {
+impl<'a> MachinesContest<'a> {
     /// The start of the play.
-    pub fn new(narrator: Narrator<'a>, plans: &'a Plans<'a>) -> Self {
-        let instance = narrator.game.start;
-        Self { narrator, plans, instance, at: instance.1.into(), callers: Vec::new() }
+    pub fn new(narrator: Narrator<'a>, machines: &'a Machines, edges: &'a Edges<'a>) -> Self {
+        let (instance, callers, memories) = (narrator.game.start, Vec::new(), BTreeMap::new());
+        let mut contest = Self { narrator, machines, edges, instance, at: instance.1.into(), wanted: None, callers, memories };
+        contest.arrive(instance.1);
+        contest
+    }
+
+    /// Lets the machine of the running module see `at`.
+    fn pass(&mut self, at: Vertex) {
+        let ((module, entry), memory) = (self.instance, self.memories.remove(&self.instance.0).unwrap_or(0));
+        let action = self.machines.act(Situation { module, entry, at, memory });
+        self.memories.extend((action.memory != 0).then_some((module, action.memory)));
+        (self.at, self.wanted) = (at.source().unwrap_or(self.at), action.edge);
     }
 
     /// Goes to `node` of the running module, and on to the caller if it is an exit that decides nothing.
     fn arrive(&mut self, node: NodeId) {
         let module = &self.narrator.game.modules[self.instance.0];
-        self.at = node.into();
+        self.pass(Vertex::Node(node));
         if let Some(exit) = module.exits.iter().position(|&exit| exit == node && !module.nodes[node].marked)
             && let Some((caller, site)) = self.callers.pop()
         {
-            (self.instance, self.at) = (caller, Source::Return(site, exit as u32));
+            self.instance = caller;
+            self.pass(Vertex::Return(site, exit as u32));
         }
     }
 
-    fn edges(&self) -> &'a [u32] {
+    fn options(&self) -> &'a [u32] {
         match self.at {
             Source::Node(node) if self.narrator.game.modules[self.instance.0].nodes[node].marked => &[],
-            source => self.plans.edges.from(self.instance.0, source),
+            source => self.edges.from(self.instance.0, source),
         }
     }
 }
 
-impl Contest for ModularContest<'_> {
+impl Contest for MachinesContest<'_> {
     fn winner(&self) -> Player {
         Player::Zero
     }
 
     fn position(&self) -> Vec<String> {
         let calls = self.callers.iter().map(|&((module, _), site)| (module, site)).collect_vec();
-        self.narrator.position(self.instance.0, self.at, &calls)
+        let memory = |(&module, state): (&ModuleId, &u32)| format!("memory of {}: {state}", self.narrator.game.modules[module].name);
+        self.narrator.position(self.instance.0, self.at, &calls).into_iter().chain(self.memories.iter().map(memory)).collect()
     }
 
     fn turn(&self) -> Option<Turn> {
-        let (module, edges) = (self.instance.0, Some(self.edges()).filter(|edges| !edges.is_empty())?);
-        // A plan holds only moves of player 0, and exactly one wherever she has any.
-        let chosen = edges.iter().position(|edge| self.plans.by_entry[&self.instance].moves.contains(edge));
-        Some(Turn { options: edges.iter().map(|&edge| self.narrator.step(module, edge)).collect(), chosen })
+        let (module, edges) = (self.instance.0, Some(self.options()).filter(|edges| !edges.is_empty())?);
+        let is_hers = self.narrator.game.modules[module].owner(self.at) == Player::Zero;
+        // A machine need not name a move that is the only one.
+        let chosen = is_hers.then(|| edges.iter().position(|&edge| Some(edge) == self.wanted).unwrap_or(0));
+        Some(Turn { options: self.narrator.steps(module, edges), chosen })
     }
 
     fn advance(&mut self, choice: usize) {
         let game = self.narrator.game;
         let module = &game.modules[self.instance.0];
-        match module.edges[self.edges()[choice] as usize].1 {
+        match module.edges[self.options()[choice] as usize].1 {
             Target::Node(node) => self.arrive(node),
             Target::Call(site, entry) => {
                 let callee = module.boxes[site].callee;
+                self.pass(Vertex::Call(site, entry));
                 self.callers.push((self.instance, site));
                 self.instance = (callee, game.modules[callee].entries[entry as usize]);
                 self.arrive(self.instance.1);
@@ -121,17 +126,15 @@ impl<'a> GlobalContest<'a> {
         Ok(Self { input, referee: Referee::new(&input.game, evidence)? })
     }
 
-    fn describe(&self, option: u32) -> String {
+    fn describe(&self, options: &[u32]) -> Vec<String> {
         match &self.input.game {
-            Game::Recursive(game) => {
-                Narrator::new(game, &self.input.origin).step(self.referee.vertex(game).0, option)
-            }
-            Game::Pushdown(game) => rule_words(game, option),
+            Game::Recursive(game) => Narrator::new(game, &self.input.origin).steps(self.referee.vertex(game).0, options),
+            Game::Pushdown(game) => options.iter().map(|&rule| rule_words(game, rule)).collect(),
             Game::Parity(game) => {
-                let vertex = self.referee.configuration().state.0;
-                vertex_words(game, game.graph.successors(vertex)[option as usize])
+                let successors = game.graph.successors(self.referee.configuration().state.0);
+                options.iter().map(|&place| vertex_words(game, successors[place as usize])).collect()
             }
-            _ => option.to_string(),
+            _ => options.iter().map(u32::to_string).collect(),
         }
     }
 }
@@ -160,7 +163,7 @@ impl Contest for GlobalContest<'_> {
     fn turn(&self) -> Option<Turn> {
         let global::Turn::Move { options, chosen, .. } = self.referee.turn() else { return None };
         let chosen = options.iter().position(|&option| Some(option) == chosen);
-        Some(Turn { options: options.into_iter().map(|option| self.describe(option)).collect(), chosen })
+        Some(Turn { options: self.describe(&options), chosen })
     }
 
     fn advance(&mut self, choice: usize) {
@@ -233,10 +236,8 @@ pub(super) struct RoundsContest<'a> {
 }
 
 impl<'a> RoundsContest<'a> {
-    /// The start of the play, if `outcome` was proved by a strategy for such a game.
-    pub fn new(game: &'a Game, outcome: &'a Outcome) -> Option<Self> {
-        let Some(Evidence::Rounds(evidence)) = outcome.evidence() else { return None };
-        let winner = if outcome.verdict == Verdict::Win { Player::Zero } else { Player::One };
+    /// The start of the play, if the `evidence` for a win of `winner` is a strategy.
+    pub fn new(game: &'a Game, evidence: &'a recurve_checker::rounds::Evidence, winner: Player) -> Option<Self> {
         Some(Self { referee: rounds::Referee::new(game, evidence, winner)?, winner })
     }
 }

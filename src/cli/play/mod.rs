@@ -7,14 +7,15 @@ mod session;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use recurve_checker::{Evidence, modular};
+use recurve_encodings::modular::Edges;
 use recurve_games::Game;
 
-use self::contests::{GlobalContest, ModularContest, ParityContest, RoundsContest};
+use self::contests::{GlobalContest, MachinesContest, ParityContest, RoundsContest};
 use self::narrator::Narrator;
 use self::session::Session;
 use super::limits::{self, Limits};
 use super::{Exit, complain};
+use crate::draw::strategy::{Strategy, winner};
 use crate::formats::{self, Input, ReadOptions};
 use crate::{Error, Options, Outcome, StrategyClass, Verdict};
 
@@ -62,9 +63,12 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
 /// strategy for player 1. He has one exactly if the global game is lost too.
 fn find_strategy(game: &Game, options: &Options) -> Result<Outcome, Error> {
     let (outcome, class) = (crate::solve(game, options)?, options.class(game));
-    let is_round_bounded = matches!(game, Game::Dynamic(_) | Game::MultiPushdown(_) | Game::Threads(_));
-    if is_round_bounded && outcome.verdict != Verdict::Unknown && RoundsContest::new(game, &outcome).is_none()
+    if let Some(Strategy::Rounds(evidence)) = Strategy::of(game, &outcome)
+        && RoundsContest::new(game, evidence, winner(&outcome)).is_some()
     {
+        return Ok(outcome);
+    }
+    if matches!(game, Game::Dynamic(_) | Game::MultiPushdown(_) | Game::Threads(_)) && outcome.verdict != Verdict::Unknown {
         // The exact engines reason about all plays at once. A search finds a strategy, if a finite one exists.
         let searched = crate::solve(game, &Options { engine: Some("search".into()), ..options.clone() })?;
         return Ok(if searched.verdict == outcome.verdict { searched } else { outcome });
@@ -88,20 +92,18 @@ fn find_strategy(game: &Game, options: &Options) -> Result<Outcome, Error> {
 }
 
 fn play(input: &Input, outcome: &Outcome, session: Session) -> Result<(), Error> {
-    match (&input.game, outcome.evidence()) {
-        (Game::Recursive(game), Some(Evidence::Modular(modular::Evidence::Strategy(strategy)))) => {
-            let plans = contests::Plans::new(game, strategy);
-            session.run(ModularContest::new(Narrator::new(game, &input.origin), &plans))
+    let unplayable = || {
+        let verdict = outcome.verdict;
+        Error::Usage(format!("the verdict is `{verdict}`, but it was proved without a strategy that can be played"))
+    };
+    match Strategy::of(&input.game, outcome).ok_or_else(unplayable)? {
+        Strategy::Machines(game, machines) => {
+            session.run(MachinesContest::new(Narrator::new(game, &input.origin), &machines, &Edges::new(game)))
         }
-        (Game::Parity(game), Some(Evidence::Parity(solution))) => {
-            session.run(ParityContest::new(game, solution))
+        Strategy::Global(evidence) => session.run(GlobalContest::new(input, evidence)?),
+        Strategy::Positional(game, solution) => session.run(ParityContest::new(game, solution)),
+        Strategy::Rounds(evidence) => {
+            session.run(RoundsContest::new(&input.game, evidence, winner(outcome)).ok_or_else(unplayable)?)
         }
-        (_, Some(Evidence::Global(evidence))) => session.run(GlobalContest::new(input, evidence)?),
-        (game, _) => session.run(RoundsContest::new(game, outcome).ok_or_else(|| {
-            let verdict = outcome.verdict;
-            Error::Usage(format!(
-                "the verdict is `{verdict}`, but it was proved without a strategy that can be played"
-            ))
-        })?),
     }
 }

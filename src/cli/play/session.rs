@@ -31,7 +31,7 @@ pub(super) trait Contest: Clone {
 
 /// The moves at a position.
 pub(super) struct Turn {
-    /// Each of them in words. There is at least one.
+    /// Each of them in words. There is at least one, and an only one may go without saying.
     pub options: Vec<String>,
     /// The place of the one that the strategy makes, if it is the winner's turn.
     pub chosen: Option<usize>,
@@ -104,8 +104,14 @@ impl Session<'_> {
             match (answer, turn) {
                 (Answer::Move(choice), Some(turn)) => {
                     choices.extend(is_choice.then(|| contest.clone()));
-                    let mover = if turn.chosen.is_some() { "computer" } else { "you" };
-                    writeln!(self.out, "{mover:>10}: {}", printable(&turn.options[choice]))?;
+                    let mover = match turn.chosen {
+                        _ if turn.options.len() == 1 => "then",
+                        Some(_) => "computer",
+                        None => "you",
+                    };
+                    if !turn.options[choice].is_empty() {
+                        writeln!(self.out, "{mover:>10}: {}", printable(&turn.options[choice]))?;
+                    }
                     contest.advance(choice);
                 }
                 (Answer::Undo, _) => match choices.pop() {

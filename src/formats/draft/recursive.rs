@@ -80,6 +80,7 @@ impl Directory {
         self.ends.push(self.names.len() as u32);
     }
 
+    #[inline]
     fn find(&self, module: ModuleId, word: Word) -> Option<u32> {
         let start = module.index().checked_sub(1).map_or(0, |previous| self.ends[previous]);
         let list = &self.names[start as usize..self.ends[module] as usize];

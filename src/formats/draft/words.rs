@@ -8,8 +8,8 @@ use rustc_hash::FxBuildHasher;
 
 use crate::formats::{InputError, Parsed, Source};
 
-/// The number of bits that index the cache of short names.
-const CACHE_BITS: u32 = 10;
+/// The most slots of the cache of short names. A small file gets fewer, as it would spend its time clearing them.
+const LARGEST_CACHE: usize = 1 << 16;
 
 /// One occurrence of a name.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,25 +38,26 @@ pub(in crate::formats) struct Words<'a> {
     pub source: &'a Source,
     /// The names, by id. One with exactly one dot has the ids of its two halves.
     names: IndexMap<Name, Option<(u32, u32)>, FxBuildHasher>,
-    /// Short names that were seen lately, packed, with their ids.
-    cache: Box<[(u64, u32); 1 << CACHE_BITS]>,
+    /// Short names that were seen lately, packed, with their ids. Its length is a power of two.
+    cache: Vec<(u64, u32)>,
 }
 
 impl<'a> Words<'a> {
     /// An empty table for the names of `source`.
     pub fn new(source: &'a Source) -> Self {
+        let slots = (source.text().len() / 64).next_power_of_two().min(LARGEST_CACHE);
         // No packed name has a length of 255.
-        Self { source, names: IndexMap::default(), cache: Box::new([(u64::MAX, 0); 1 << CACHE_BITS]) }
+        Self { source, names: IndexMap::default(), cache: vec![(u64::MAX, 0); slots] }
     }
 
     /// The name that is spelt by these bytes of the file.
-    #[inline]
+    #[inline(always)]
     pub fn plain(&mut self, span: Range<usize>) -> Word {
         let (text, length) = (self.source.text(), span.len());
         let id = match text.as_bytes()[span.start..].first_chunk() {
             Some(&bytes) if length < 8 => {
                 let packed = u64::from_le_bytes(bytes) & ((1 << (8 * length)) - 1) | (length as u64) << 56;
-                let slot = (packed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - CACHE_BITS)) as usize;
+                let slot = (packed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & (self.cache.len() - 1);
                 if self.cache[slot].0 != packed {
                     self.cache[slot] = (packed, self.intern(&text[span.clone()]));
                 }
@@ -72,6 +73,7 @@ impl<'a> Words<'a> {
         Word { id: self.intern(text), start: span.start as u32, end: span.end as u32 }
     }
 
+    #[inline(never)]
     fn intern(&mut self, text: &str) -> u32 {
         if let Some(id) = self.names.get_index_of(text) {
             return id as u32;
