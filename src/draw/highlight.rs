@@ -41,17 +41,29 @@ impl Highlight {
         let class = options.class(game);
         let outcome = decide(game, options)?;
         match game {
-            Game::Recursive(recursive) if class == StrategyClass::Modular && outcome.verdict == Verdict::Lose => {
-                let globally = decide(game, &Options { strategy: Some(StrategyClass::Global), budget: options.budget.clone(), ..Options::default() })?;
+            Game::Recursive(recursive)
+                if class == StrategyClass::Modular && outcome.verdict == Verdict::Lose =>
+            {
+                let globally = decide(
+                    game,
+                    &Options {
+                        strategy: Some(StrategyClass::Global),
+                        budget: options.budget.clone(),
+                        ..Options::default()
+                    },
+                )?;
                 Ok(match globally.verdict {
                     Verdict::Win => Self::conflict(recursive, &conflict::find(game, &options.budget)?),
-                    _ => Self::proof(game, &globally)?.saying("Player 0 has no winning strategy, not even a global one."),
+                    _ => Self::proof(game, &globally)?
+                        .saying("Player 0 has no winning strategy, not even a global one."),
                 })
             }
             _ if outcome.verdict == Verdict::Win => {
                 Ok(Self::proof(game, &outcome)?.saying(format!("Player 0 wins with a {class} strategy.")))
             }
-            _ => Ok(Self::proof(game, &outcome)?.saying(format!("Player 0 has no winning {class} strategy."))),
+            _ => {
+                Ok(Self::proof(game, &outcome)?.saying(format!("Player 0 has no winning {class} strategy.")))
+            }
         }
     }
 
@@ -74,8 +86,9 @@ impl Highlight {
                 let moves = global::moves_in_play(game, evidence)?.into_iter();
                 Some(moves.map(|(module, option, is_chosen)| ((module.0, option), is_chosen)).collect())
             }
-            Some(Strategy::Rounds(evidence)) => rounds::used_rules(game, evidence)
-                .map(|rules| rules.into_iter().map(|rule| ((0, rule), mover(game, rule) == winner)).collect()),
+            Some(Strategy::Rounds(evidence)) => rounds::used_rules(game, evidence).map(|rules| {
+                rules.into_iter().map(|rule| ((0, rule), mover(game, rule) == winner)).collect()
+            }),
             None => None,
         };
         Ok(moves.map_or_else(Self::default, |moves| Self::strategy(winner, moves)))
@@ -85,7 +98,10 @@ impl Highlight {
     fn strategy(winner: Player, moves: Vec<(Move, bool)>) -> Self {
         let accent = Tone::Accent(winner.index());
         Self {
-            moves: moves.into_iter().map(|(step, is_chosen)| (step, if is_chosen { accent } else { Tone::Plain })).collect(),
+            moves: moves
+                .into_iter()
+                .map(|(step, is_chosen)| (step, if is_chosen { accent } else { Tone::Plain }))
+                .collect(),
             rest: Tone::Faded,
             key: vec![(accent, format!("{winner}'s strategy")), (Tone::Faded, "never played".into())],
             ..Self::default()
@@ -94,7 +110,8 @@ impl Highlight {
 
     /// Both players' regions and strategies.
     fn regions(game: &Parity, solution: &Solution) -> Self {
-        let key = [Player::Zero, Player::One].map(|player| (Tone::Accent(player.index()), format!("{player} wins")));
+        let key = [Player::Zero, Player::One]
+            .map(|player| (Tone::Accent(player.index()), format!("{player} wins")));
         let moves = game.graph.vertices().zip(&solution.winners).filter_map(|(vertex, &winner)| {
             let chosen = solution.moves[vertex as usize].filter(|_| winner == game.owner(vertex))?;
             let place = game.graph.successors(vertex).iter().position(|&to| to == chosen)?;
@@ -112,15 +129,28 @@ impl Highlight {
         for (demand, accent) in demands.zip(1..) {
             let ((id, _), site) = (demand.site.caller, demand.site.through);
             let (module, tone) = (&game.modules[id], Tone::Accent(accent));
-            let calls = module.edges.iter().zip(0..).filter(|(edge, _)| edge.1 == Target::Call(site, demand.site.port));
+            let calls = module
+                .edges
+                .iter()
+                .zip(0..)
+                .filter(|(edge, _)| edge.1 == Target::Call(site, demand.site.port));
             let own: FxHashSet<_> = demand.edges().chain(calls.map(|(_, edge)| (id, edge))).collect();
             for (module, edge) in own {
-                highlight.moves.entry((module.0, edge)).and_modify(|shared| *shared = Tone::Plain).or_insert(tone);
+                highlight
+                    .moves
+                    .entry((module.0, edge))
+                    .and_modify(|shared| *shared = Tone::Plain)
+                    .or_insert(tone);
             }
             highlight.demanding.insert((id, site), accent);
-            highlight.key.push((tone, format!("how {}.{} loses if the others are served", module.name, module.boxes[site].name)));
+            highlight.key.push((
+                tone,
+                format!("how {}.{} loses if the others are served", module.name, module.boxes[site].name),
+            ));
         }
-        highlight.saying("No modular strategy wins: the coloured calls need different things of a module framed in red.")
+        highlight.saying(
+            "No modular strategy wins: the coloured calls need different things of a module framed in red.",
+        )
     }
 }
 
@@ -143,7 +173,7 @@ fn mover(game: &Game, rule: u32) -> Player {
 
 /// The moves of the plays that follow `machines`, and whether player 0 makes them.
 fn moves_of_machines(game: &Recursive, machines: &Machines) -> Result<Vec<(Move, bool)>, Error> {
-    let plays = Unfolder::new(game).unfold(|situation| machines.act(situation));
+    let plays = Unfolder::new(game).unfold(machines);
     let plays = plays.map_err(|error| Error::Solver(error.to_string()))?;
     let taken: FxHashSet<(ModuleId, Vertex, Vertex)> = plays
         .steps
@@ -155,7 +185,9 @@ fn moves_of_machines(game: &Recursive, machines: &Machines) -> Result<Vec<(Move,
         let edges = module.edges.iter().zip(0..);
         let taken = &taken;
         edges
-            .filter(move |&(&(source, target), _)| taken.contains(&(ModuleId(id), source.into(), target.into())))
+            .filter(move |&(&(source, target), _)| {
+                taken.contains(&(ModuleId(id), source.into(), target.into()))
+            })
             .map(move |(&(source, _), edge)| ((id, edge), module.owner(source) == Player::Zero))
     });
     Ok(moves.collect())

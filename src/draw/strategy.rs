@@ -5,14 +5,13 @@ use recurve_checker::{Evidence, global, modular, parity, persistent, rounds};
 use recurve_games::parity::Parity;
 use recurve_games::recursive::Recursive;
 use recurve_games::{Game, Player};
-use rustc_hash::FxHashMap;
 
 use crate::{Outcome, Verdict};
 
 /// A winning strategy of either player.
 pub(crate) enum Strategy<'a> {
     /// Player 0 follows a machine in each module.
-    Machines(&'a Recursive, Machines),
+    Machines(&'a Recursive, Box<Machines>),
     /// The winner sees the whole play of a game with one stack.
     Global(&'a global::Evidence),
     /// Each player has one move at each vertex that she wins.
@@ -21,24 +20,18 @@ pub(crate) enum Strategy<'a> {
     Rounds(&'a rounds::Evidence),
 }
 
-/// A persistent strategy, or a modular one as the case with a single state of memory.
-pub(crate) struct Machines(FxHashMap<Situation, Action>);
+/// What the machine of each module does in each situation.
+pub(crate) type Machines = dyn Fn(Situation) -> Action;
 
-impl Machines {
-    /// What the machine of a module does in `situation`.
-    pub fn act(&self, situation: Situation) -> Action {
-        self.0.get(&situation).copied().unwrap_or(Action { memory: situation.memory, edge: None })
-    }
-
-    fn of_plans(game: &Recursive, strategy: &modular::Strategy) -> Self {
-        let rules = strategy.instances.iter().flat_map(|plan| {
-            plan.moves.iter().map(|&edge| {
-                let at = game.modules[plan.module].edges[edge as usize].0.into();
-                (Situation { module: plan.module, entry: plan.entry, at, memory: 0 }, Action { memory: 0, edge: Some(edge) })
-            })
-        });
-        Self(rules.collect())
-    }
+/// A modular strategy as a persistent one with a single state of memory.
+fn without_memory(game: &Recursive, strategy: &modular::Strategy) -> persistent::Strategy {
+    let rules = strategy.instances.iter().flat_map(|plan| {
+        plan.moves.iter().map(|&edge| {
+            let at = game.modules[plan.module].edges[edge as usize].0.into();
+            (Situation { module: plan.module, entry: plan.entry, at, memory: 0 }, Action { memory: 0, edge: Some(edge) })
+        })
+    });
+    persistent::Strategy { states: 1, rules: rules.collect() }
 }
 
 impl<'a> Strategy<'a> {
@@ -46,14 +39,15 @@ impl<'a> Strategy<'a> {
     pub fn of(game: &'a Game, outcome: &'a Outcome) -> Option<Self> {
         Some(match (game, outcome.evidence().filter(|_| outcome.verdict != Verdict::Unknown)?) {
             (Game::Recursive(game), Evidence::Modular(modular::Evidence::Strategy(strategy))) => {
-                Self::Machines(game, Machines::of_plans(game, strategy))
+                Self::Machines(game, Box::new(without_memory(game, strategy).machine().ok()?))
             }
             (Game::Recursive(game), Evidence::Persistent(persistent::Evidence::Strategy(strategy))) => {
-                Self::Machines(game, Machines(strategy.rules.iter().copied().collect()))
+                Self::Machines(game, Box::new(strategy.machine().ok()?))
             }
-            (_, Evidence::Global(evidence) | Evidence::Persistent(persistent::Evidence::Global(evidence))) => {
-                Self::Global(evidence)
-            }
+            (
+                _,
+                Evidence::Global(evidence) | Evidence::Persistent(persistent::Evidence::Global(evidence)),
+            ) => Self::Global(evidence),
             (Game::Parity(game), Evidence::Parity(solution)) => Self::Positional(game, solution),
             (_, Evidence::Rounds(evidence)) => Self::Rounds(evidence),
             _ => return None,

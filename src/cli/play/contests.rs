@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use recurve_checker::persistent::{Situation, Vertex};
 use recurve_checker::parity::Solution;
+use recurve_checker::persistent::{Situation, Vertex};
 use recurve_encodings::modular::Edges;
 use recurve_games::parity::Parity;
 use recurve_games::pushdown::Pushdown;
@@ -43,7 +43,16 @@ impl<'a> MachinesContest<'a> {
     /// The start of the play.
     pub fn new(narrator: Narrator<'a>, machines: &'a Machines, edges: &'a Edges<'a>) -> Self {
         let (instance, callers, memories) = (narrator.game.start, Vec::new(), BTreeMap::new());
-        let mut contest = Self { narrator, machines, edges, instance, at: instance.1.into(), wanted: None, callers, memories };
+        let mut contest = Self {
+            narrator,
+            machines,
+            edges,
+            instance,
+            at: instance.1.into(),
+            wanted: None,
+            callers,
+            memories,
+        };
         contest.arrive(instance.1);
         contest
     }
@@ -51,7 +60,7 @@ impl<'a> MachinesContest<'a> {
     /// Lets the machine of the running module see `at`.
     fn pass(&mut self, at: Vertex) {
         let ((module, entry), memory) = (self.instance, self.memories.remove(&self.instance.0).unwrap_or(0));
-        let action = self.machines.act(Situation { module, entry, at, memory });
+        let action = (self.machines)(Situation { module, entry, at, memory });
         self.memories.extend((action.memory != 0).then_some((module, action.memory)));
         (self.at, self.wanted) = (at.source().unwrap_or(self.at), action.edge);
     }
@@ -83,8 +92,14 @@ impl Contest for MachinesContest<'_> {
 
     fn position(&self) -> Vec<String> {
         let calls = self.callers.iter().map(|&((module, _), site)| (module, site)).collect_vec();
-        let memory = |(&module, state): (&ModuleId, &u32)| format!("memory of {}: {state}", self.narrator.game.modules[module].name);
-        self.narrator.position(self.instance.0, self.at, &calls).into_iter().chain(self.memories.iter().map(memory)).collect()
+        let memory = |(&module, state): (&ModuleId, &u32)| {
+            format!("memory of {}: {state}", self.narrator.game.modules[module].name)
+        };
+        self.narrator
+            .position(self.instance.0, self.at, &calls)
+            .into_iter()
+            .chain(self.memories.iter().map(memory))
+            .collect()
     }
 
     fn turn(&self) -> Option<Turn> {
@@ -128,7 +143,9 @@ impl<'a> GlobalContest<'a> {
 
     fn describe(&self, options: &[u32]) -> Vec<String> {
         match &self.input.game {
-            Game::Recursive(game) => Narrator::new(game, &self.input.origin).steps(self.referee.vertex(game).0, options),
+            Game::Recursive(game) => {
+                Narrator::new(game, &self.input.origin).steps(self.referee.vertex(game).0, options)
+            }
             Game::Pushdown(game) => options.iter().map(|&rule| rule_words(game, rule)).collect(),
             Game::Parity(game) => {
                 let successors = game.graph.successors(self.referee.configuration().state.0);
@@ -237,7 +254,11 @@ pub(super) struct RoundsContest<'a> {
 
 impl<'a> RoundsContest<'a> {
     /// The start of the play, if the `evidence` for a win of `winner` is a strategy.
-    pub fn new(game: &'a Game, evidence: &'a recurve_checker::rounds::Evidence, winner: Player) -> Option<Self> {
+    pub fn new(
+        game: &'a Game,
+        evidence: &'a recurve_checker::rounds::Evidence,
+        winner: Player,
+    ) -> Option<Self> {
         Some(Self { referee: rounds::Referee::new(game, evidence, winner)?, winner })
     }
 }

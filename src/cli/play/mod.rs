@@ -68,7 +68,9 @@ fn find_strategy(game: &Game, options: &Options) -> Result<Outcome, Error> {
     {
         return Ok(outcome);
     }
-    if matches!(game, Game::Dynamic(_) | Game::MultiPushdown(_) | Game::Threads(_)) && outcome.verdict != Verdict::Unknown {
+    if matches!(game, Game::Dynamic(_) | Game::MultiPushdown(_) | Game::Threads(_))
+        && outcome.verdict != Verdict::Unknown
+    {
         // The exact engines reason about all plays at once. A search finds a strategy, if a finite one exists.
         let searched = crate::solve(game, &Options { engine: Some("search".into()), ..options.clone() })?;
         return Ok(if searched.verdict == outcome.verdict { searched } else { outcome });
@@ -94,12 +96,16 @@ fn find_strategy(game: &Game, options: &Options) -> Result<Outcome, Error> {
 fn play(input: &Input, outcome: &Outcome, session: Session) -> Result<(), Error> {
     let unplayable = || {
         let verdict = outcome.verdict;
-        Error::Usage(format!("the verdict is `{verdict}`, but it was proved without a strategy that can be played"))
+        Error::Usage(format!(
+            "the verdict is `{verdict}`, but it was proved without a strategy that can be played"
+        ))
     };
     match Strategy::of(&input.game, outcome).ok_or_else(unplayable)? {
-        Strategy::Machines(game, machines) => {
-            session.run(MachinesContest::new(Narrator::new(game, &input.origin), &machines, &Edges::new(game)))
-        }
+        Strategy::Machines(game, machines) => session.run(MachinesContest::new(
+            Narrator::new(game, &input.origin),
+            &machines,
+            &Edges::new(game),
+        )),
         Strategy::Global(evidence) => session.run(GlobalContest::new(input, evidence)?),
         Strategy::Positional(game, solution) => session.run(ParityContest::new(game, solution)),
         Strategy::Rounds(evidence) => {

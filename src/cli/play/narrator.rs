@@ -27,7 +27,9 @@ impl<'a> Narrator<'a> {
     /// The position at `source` in `module`, under the open `calls`, outermost first.
     pub fn position(&self, module: ModuleId, source: Source, calls: &[(ModuleId, BoxId)]) -> Vec<String> {
         let modules = &self.game.modules;
-        let call = |&(caller, site): &(ModuleId, BoxId)| format!("{}.{}", modules[caller].name, modules[caller].boxes[site].name);
+        let call = |&(caller, site): &(ModuleId, BoxId)| {
+            format!("{}.{}", modules[caller].name, modules[caller].boxes[site].name)
+        };
         let code = self.code(module, source).map_or(String::new(), |code| format!(":  {code}"));
         let at = format!("at {}.{}{code}", modules[module].name, self.game.source_name(module, source));
         vec![at, stack_line(calls.iter().rev().map(call))]
@@ -51,7 +53,12 @@ impl<'a> Narrator<'a> {
             let told = self.compiled.map(|compiled| move_in_words(compiled, game, module, edge));
             told.filter(|words| !words.is_empty() || edges.len() == 1).unwrap_or_else(|| {
                 let (source, target) = game.modules[module].edges[edge as usize];
-                format!("{} -> {} in {}", game.source_name(module, source), game.target_name(module, target), game.modules[module].name)
+                format!(
+                    "{} -> {} in {}",
+                    game.source_name(module, source),
+                    game.target_name(module, target),
+                    game.modules[module].name
+                )
             })
         };
         edges.iter().map(step).collect()

@@ -57,7 +57,8 @@ impl<'a> Words<'a> {
         let id = match text.as_bytes()[span.start..].first_chunk() {
             Some(&bytes) if length < 8 => {
                 let packed = u64::from_le_bytes(bytes) & ((1 << (8 * length)) - 1) | (length as u64) << 56;
-                let slot = (packed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & (self.cache.len() - 1);
+                let slot =
+                    (packed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & (self.cache.len() - 1);
                 if self.cache[slot].0 != packed {
                     self.cache[slot] = (packed, self.intern(&text[span.clone()]));
                 }
