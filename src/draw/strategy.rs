@@ -28,7 +28,10 @@ fn without_memory(game: &Recursive, strategy: &modular::Strategy) -> persistent:
     let rules = strategy.instances.iter().flat_map(|plan| {
         plan.moves.iter().map(|&edge| {
             let at = game.modules[plan.module].edges[edge as usize].0.into();
-            (Situation { module: plan.module, entry: plan.entry, at, memory: 0 }, Action { memory: 0, edge: Some(edge) })
+            (
+                Situation { module: plan.module, entry: plan.entry, at, memory: 0 },
+                Action { memory: 0, edge: Some(edge) },
+            )
         })
     });
     persistent::Strategy { states: 1, rules: rules.collect() }

@@ -109,3 +109,16 @@ fn random_answers_are_met_in_every_kind_of_game() {
     }
     assert!(finished >= 20, "{finished}");
 }
+
+#[test]
+fn a_program_is_played_by_line_and_value() {
+    let out = output(&["play", "examples/lock.prog"], "1\n2\n");
+    in_order(&out, &["while input {", "the input is false", "finish calls unlock", "player 0 has won"]);
+}
+
+#[test]
+fn a_persistent_strategy_remembers_between_calls() {
+    let game = DEEP.replace("entry in: player 1", "entry in").replace("b.left -> ok", "box again calls Mid\nb.left -> again.in\nagain.right -> ok");
+    let result = play(&game, &["--strategy", "persistent"], "");
+    in_order(&result.out, &["computer: in -> left", "computer: in -> right", "at Main.ok"]);
+}
