@@ -13,8 +13,8 @@ use crate::Error;
 const BUFFER: usize = 1 << 16;
 /// A compressed file may always grow to this many bytes.
 const FREE_GROWTH: u64 = 64 << 20;
-/// Beyond that, it may grow by this factor. Games shrink by 5 to 50 times; a run of one byte by over 1000.
-const GREATEST_RATIO: u64 = 250;
+/// Beyond that, it may grow by this factor. Even the fastest gzip shrinks a run of one byte by over 200.
+const GREATEST_RATIO: u64 = 100;
 /// The memory that an xz header may ask for. `xz -9` asks for 65 MiB.
 const XZ_MEMORY: u64 = 256 << 20;
 

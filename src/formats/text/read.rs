@@ -16,7 +16,7 @@ const MOVE: &str = "->";
 const REPEATABLE: &[&str] = &[MOVE, "module", "node", "entry", "exit", "box", "state", "global", "final"];
 
 /// How many names the shorter side of a line of edges may have. It keeps a game's size linear in its file's.
-const WIDEST_PRODUCT: usize = 32;
+const WIDEST_PRODUCT: usize = 8;
 
 /// Reads a game of any kind.
 pub(in crate::formats) fn read(source: &Source) -> Parsed<Game> {
