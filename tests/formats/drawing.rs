@@ -130,17 +130,24 @@ fn a_conflict_shows_its_calls_and_the_module_that_they_share() {
     let game = include_str!("../../examples/pick.game").replace("first.left, first.right", "first.right");
     let svg = output(&["draw", "-"], game);
     let svg = Document::parse(&svg).unwrap();
-    let with = |name: &'static str, value: &'static str| drawn(&svg).filter(move |node| node.attribute(name) == Some(value));
-    let text_after = |node: Node| node.next_sibling_element().unwrap().first_element_child().unwrap().text().unwrap().to_owned();
+    let with = |name: &'static str, value: &'static str| {
+        drawn(&svg).filter(move |node| node.attribute(name) == Some(value))
+    };
+    let text_after = |node: Node| {
+        node.next_sibling_element().unwrap().first_element_child().unwrap().text().unwrap().to_owned()
+    };
     assert_eq!(with("stroke", "#cf222e").map(text_after).collect_vec(), ["Pick"]);
-    let tinted = with("fill", "#fde6d4").chain(with("fill", "#f0e1f8")).map(text_after).sorted().collect_vec();
+    let tinted =
+        with("fill", "#fde6d4").chain(with("fill", "#f0e1f8")).map(text_after).sorted().collect_vec();
     assert_eq!(tinted, ["first: Pick", "second: Pick"]);
 }
 
 #[test]
 fn the_pictures_of_the_manual_are_current() {
     for name in ["lock", "lock-conflict"] {
-        let stored = std::fs::read_to_string(format!("{}/docs/images/{name}.svg", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let stored =
+            std::fs::read_to_string(format!("{}/docs/images/{name}.svg", env!("CARGO_MANIFEST_DIR")))
+                .unwrap();
         let fresh = output(&["draw", &format!("examples/{name}.prog")], "");
         assert!(fresh == stored, "run `recurve draw examples/{name}.prog -o docs/images/{name}.svg`");
     }

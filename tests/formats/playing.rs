@@ -118,7 +118,9 @@ fn a_program_is_played_by_line_and_value() {
 
 #[test]
 fn a_persistent_strategy_remembers_between_calls() {
-    let game = DEEP.replace("entry in: player 1", "entry in").replace("b.left -> ok", "box again calls Mid\nb.left -> again.in\nagain.right -> ok");
+    let game = DEEP
+        .replace("entry in: player 1", "entry in")
+        .replace("b.left -> ok", "box again calls Mid\nb.left -> again.in\nagain.right -> ok");
     let result = play(&game, &["--strategy", "persistent"], "");
     in_order(&result.out, &["computer: in -> left", "computer: in -> right", "at Main.ok"]);
 }

@@ -93,7 +93,9 @@ fn real_reports_fit_their_schema_and_all_their_fields_are_in_it() {
     let mut seen = std::collections::BTreeSet::new();
     for (args, input) in runs {
         let mut args: Vec<&str> = ["solve", "--json"].into_iter().chain(args.split(' ')).collect();
-        args.extend(["--certificate", certificate.to_str().unwrap()].into_iter().filter(|_| !input.is_empty()));
+        args.extend(
+            ["--certificate", certificate.to_str().unwrap()].into_iter().filter(|_| !input.is_empty()),
+        );
         let result = run(&args, &input);
         assert!(!result.out.is_empty(), "{args:?}: {}", result.err);
         for line in result.out.lines() {
@@ -102,7 +104,8 @@ fn real_reports_fit_their_schema_and_all_their_fields_are_in_it() {
             seen.extend(report.as_object().unwrap().keys().cloned());
         }
     }
-    let undescribed: Vec<_> = seen.iter().filter(|field| described["properties"].get(field).is_none()).collect();
+    let undescribed: Vec<_> =
+        seen.iter().filter(|field| described["properties"].get(field).is_none()).collect();
     assert!(undescribed.is_empty(), "add {undescribed:?} to the schema");
     assert!(seen.len() >= 30, "{seen:?}");
     assert!(validate(&json!({"verdict": "unknown", "certified": false})).is_err());
