@@ -18,6 +18,7 @@ enum Kind {
     Pushdown,
 }
 
+/// Write a game in another format, or as another kind
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Args {

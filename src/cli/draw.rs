@@ -13,6 +13,7 @@ use crate::{Error, Options};
 /// How long the game is solved for, without `--timeout`.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+/// Draw a game as SVG or DOT
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(mut_args = |arg| { let is_idle = is_about_another_question(&arg); arg.hide(is_idle) })]

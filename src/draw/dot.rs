@@ -86,7 +86,7 @@ fn appearance(figure: &Figure) -> String {
             let table =
                 format!(r#"<table border="0"><tr><td colspan="2"><b>{label}</b></td></tr>{rows}</table>"#);
             format!(
-                r#"shape=box, margin=0, style="filled,rounded,dashed", fillcolor="{fill}", label=<{table}>"#
+                r#"shape=box, margin=0.04, style="filled,rounded,dashed", fillcolor="{fill}", label=<{table}>"#
             )
         }
     }

@@ -58,6 +58,10 @@ impl Highlight {
                         .saying("Player 0 has no winning strategy, not even a global one."),
                 })
             }
+            // Flags may have changed the schedule, which the engine's own words name.
+            Game::Dynamic(_) | Game::Threads(_) if let Some(words) = outcome.notes.first() => {
+                Ok(Self::proof(game, &outcome)?.saying(words))
+            }
             _ if outcome.verdict == Verdict::Win => {
                 Ok(Self::proof(game, &outcome)?.saying(format!("Player 0 wins with a {class} strategy.")))
             }

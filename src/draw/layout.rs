@@ -1,8 +1,8 @@
 //! Where the parts of a panel go. The graph is laid out by `graphlay`, in layers from left to right.
 
 use graphlay::{
-    Edge, Effort, Graph, Layout, LayoutError, LayoutOptions, Margins, Node, NodeId, PortHint, RankConstraint,
-    Shape, Side, Size,
+    Edge, Effort, Graph, Layout, LayoutError, LayoutOptions, Margins, Node, NodeId, Placement, Point,
+    PortHint, RankConstraint, Rect, Shape, Side, Size,
 };
 use itertools::Itertools;
 use recurve_games::Player;
@@ -20,6 +20,8 @@ const PORT_ROW: f64 = 19.0;
 pub(super) const PADDING: f64 = 9.0;
 /// The length of the mark beside an entry or an exit.
 pub(super) const PORT_MARK: f64 = 9.0;
+/// How far a loop keeps from the sides of its box.
+const LOOP_CLEARANCE: f64 = 12.0;
 /// How many layouts of a small panel are compared.
 const ATTEMPTS: u64 = 8;
 /// The number of arrows from which on a panel is laid out only once.
@@ -55,9 +57,9 @@ pub(super) fn arrange(panel: &Panel) -> Result<Layout, Error> {
         port.map(|row| PortHint::Offset { side, t: 2.0 * port_depth(row) / nodes[figure].size.height - 1.0 })
     };
     let edges = panel.arrows.iter().map(|arrow| Edge {
-        source_port: hint(arrow.from, Side::Right),
-        target_port: hint(arrow.to, Side::Left),
-        label_size: (!arrow.label.is_empty()).then(|| block_size(&arrow.label)),
+        source_port: hint(arrow.from, Side::Right).filter(|_| arrow.from.0 != arrow.to.0),
+        target_port: hint(arrow.to, Side::Left).filter(|_| arrow.from.0 != arrow.to.0),
+        label_size: (!arrow.label.is_empty()).then(|| label_room(&arrow.label)),
         ..Edge::new(NodeId(arrow.from.0 as u32), NodeId(arrow.to.0 as u32))
     });
     let graph = Graph { edges: edges.collect(), nodes };
@@ -65,7 +67,34 @@ pub(super) fn arrange(panel: &Panel) -> Result<Layout, Error> {
     let layouts: Vec<_> = (0..attempts).map(|seed| attempt(&graph, seed)).try_collect().map_err(|error| {
         Error::Usage(format!("cannot lay out this game ({error}); `--to dot` needs no layout"))
     })?;
-    Ok(layouts.into_iter().min_by_key(|&(flaws, _)| flaws).expect("there is an attempt").1)
+    let (_, mut layout) = layouts.into_iter().min_by_key(|&(flaws, _)| flaws).expect("there is an attempt");
+    for (arrow, route) in panel.arrows.iter().zip(&mut layout.edges) {
+        if let ((site, Some(exit)), (target, Some(entry)), [_, bend, ..]) =
+            (arrow.from, arrow.to, &route.points[..])
+            && site == target
+        {
+            route.points = loop_between_ports(&layout.nodes[site], exit, entry, bend.y);
+        }
+    }
+    layout.recompute_bounds();
+    Ok(layout)
+}
+
+/// The room for the label of an arrow, with some of the arrow left to see on each side.
+fn label_room(label: &[String]) -> Size {
+    let text = block_size(label);
+    Size::new(text.width + 3.0 * PADDING, text.height)
+}
+
+/// The way from a box's `exit` round to its own `entry`, passing at the height `y`. The router makes room there,
+/// but only draws a small loop on one side.
+fn loop_between_ports(site: &Placement, exit: usize, entry: usize, y: f64) -> Vec<Point> {
+    let Rect { min, max } = Rect::from_center(site.center, site.size);
+    let (out, back) = (min.y + port_depth(exit), min.y + port_depth(entry));
+    let (left, right) = (min.x - LOOP_CLEARANCE, max.x + LOOP_CLEARANCE);
+    [(max.x, out), (right, out), (right, y), (left, y), (left, back), (min.x, back)]
+        .map(|(x, y)| Point::new(x, y))
+        .into()
 }
 
 /// One layout of `graph`, after a score of its flaws.
@@ -90,7 +119,7 @@ fn options() -> LayoutOptions {
     options.cycles.strategy = graphlay::CycleStrategy::FollowFlow;
     let spacing = &mut options.spacing;
     (spacing.layer_gap, spacing.node_gap, spacing.dummy_gap, spacing.isolated_gap) = (44.0, 22.0, 16.0, 24.0);
-    (spacing.port_gap, spacing.port_stroke_clear, spacing.edge_label_margin) = (10.0, 6.0, 16.0);
+    (spacing.port_gap, spacing.port_stroke_clear, spacing.edge_label_margin) = (10.0, 6.0, 24.0);
     spacing.isolated_max_columns = 6;
     options
 }

@@ -119,10 +119,10 @@ fn a_game_that_is_not_solved_is_still_drawn() {
 #[test]
 fn a_global_strategy_of_player_1_stands_out() {
     let game = "game pushdown\nstate p: player 1\nstate q, r\nstart p a\nobjective avoid r\n\
-                p a -> q a\np a -> p b a\np b -> r\n";
+                p a -> q a\np a -> p b a\np b -> r\nq a -> q a\n";
     let svg = output(&["draw", "-"], game);
     assert_eq!(texts(&svg, PLAYER_1), ["a / b a", "b / ε"]);
-    assert_eq!(texts(&svg, FADED), ["q", "a / a"]);
+    assert_eq!(texts(&svg, FADED), ["q", "a / a", "a / a"]);
 }
 
 #[test]
@@ -151,4 +151,14 @@ fn the_pictures_of_the_manual_are_current() {
         let fresh = output(&["draw", &format!("examples/{name}.prog")], "");
         assert!(fresh == stored, "run `recurve draw examples/{name}.prog -o docs/images/{name}.svg`");
     }
+}
+
+#[test]
+fn an_edge_from_a_box_to_itself_joins_its_ports() {
+    let svg =
+        output(&["draw", "-", "--plain", "--module", "Main"], PICK.replace("b.left -> ok", "b.left -> b.in"));
+    let svg = Document::parse(&svg).unwrap();
+    let exit = drawn(&svg).find(|node| node.attribute("rx") == Some("3.5")).unwrap();
+    let from_exit = format!("M{} {}L", exit.attribute("cx").unwrap(), exit.attribute("cy").unwrap());
+    assert!(drawn(&svg).any(|node| node.attribute("d").is_some_and(|path| path.starts_with(&from_exit))));
 }

@@ -33,7 +33,7 @@ fn the_stack_is_shown_and_a_move_can_be_undone() {
     for class in ["modular", "global"] {
         let result = play(&game, &["--strategy", class], "u\n7\nleft\n1\nu\n2\n");
         let position = "at Pick.in\nstack: Mid.c Main.b\n";
-        let end = "at Main.ok\nstack: empty\nThe play is over, and player 0 has won it.";
+        let end = "at Main.ok\nstack: empty\nThe play is decided: player 0 has won it.";
         in_order(
             &result.out,
             &[
@@ -93,7 +93,7 @@ fn random_answers_are_met_in_every_kind_of_game() {
         let result = play(&game, &["--strategy", class, "--timeout", "1"], &answers);
         assert!(result.code == Some(0) || result.err.contains("strategy"), "{family} {seed}: {}", result.err);
         let Some(last) =
-            result.out.split("The play is over").next().filter(|_| result.out.contains("is over"))
+            result.out.split("The play is decided").next().filter(|_| result.out.contains("is decided"))
         else {
             continue;
         };

@@ -269,7 +269,7 @@ impl Contest for RoundsContest<'_> {
     }
 
     fn position(&self) -> Vec<String> {
-        format!("at {}", self.referee.standing().configuration).lines().map(String::from).collect()
+        vec![format!("at {}", self.referee.standing().configuration)]
     }
 
     fn turn(&self) -> Option<Turn> {

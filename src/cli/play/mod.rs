@@ -19,6 +19,7 @@ use crate::draw::strategy::{Strategy, winner};
 use crate::formats::{self, Input, ReadOptions};
 use crate::{Error, Options, Outcome, StrategyClass, Verdict};
 
+/// Play the losing side against the computed strategy
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Args {

@@ -85,7 +85,7 @@ impl Session<'_> {
             }
             let answer = match &turn {
                 None => {
-                    writeln!(self.out, "The play is over, and {winner} has won it.")?;
+                    writeln!(self.out, "The play is decided: {winner} has won it.")?;
                     if choices.is_empty() {
                         Answer::Quit
                     } else {
