@@ -15,9 +15,9 @@ pub(super) const PRIORITY: u32 = 1_000_000;
 /// The most values of one `choose` or `input`.
 pub(super) const PICKED_VALUES: u64 = 1 << 16;
 /// The most distinct valuations of live variables.
-pub(super) const VALUATIONS: usize = 1 << 21;
+pub(super) const VALUATIONS: usize = 1 << 20;
 /// The most bytes that those valuations take, at about one for each variable.
-pub(super) const VALUATION_BYTES: usize = 128 << 20;
+pub(super) const VALUATION_BYTES: usize = 32 << 20;
 /// The most moves in the module of one procedure, counting one for each value of a `choose` or an `input`.
 pub(super) const PROCEDURE_MOVES: usize = 1 << 22;
 /// The most moves in the whole game.

@@ -14,7 +14,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use recurve_checker::modular::Strategy;
-use recurve_games::Game;
+use recurve_games::{Game, Goal};
 use serde::Serialize;
 pub(crate) use story::{choice_in_words, move_in_words};
 
@@ -50,6 +50,8 @@ pub(crate) struct Flags {
 struct Listed<'a> {
     /// The filled-in program.
     program: &'a str,
+    /// Whether it was compiled again and checked.
+    program_checked: bool,
     /// Its contracts.
     contracts: serde_json::Value,
 }
@@ -70,7 +72,7 @@ pub(crate) fn describe(
     }
     let Game::Recursive(game) = &input.game else { return Ok(()) };
     let words = Words { game, compiled };
-    match (outcome.verdict, compiled.zip(oracle::strategy(outcome))) {
+    match (outcome.verdict, compiled.zip(outcome.modular_strategy())) {
         (Verdict::Lose, _) => loss::explain(input, words, options, flags.explain, outcome, report),
         (_, Some((compiled, strategy))) => {
             synthesise(&words, compiled, strategy, flags, &options.budget, report)
@@ -128,11 +130,13 @@ fn synthesise(
 fn add_fields(compiled: &Compiled, found: &[Filled], flags: &Flags, report: &mut Report) {
     let listed = found.iter().map(|filled| Listed {
         program: &filled.program,
+        program_checked: filled.is_checked,
         contracts: contracts::json(compiled, &filled.contracts),
     });
     let listed: Vec<_> = listed.collect();
     if let Some(first) = listed.first() {
         report.field("program", first.program);
+        report.field("program_checked", first.program_checked);
         report.field("contracts", &first.contracts);
     }
     if flags.solutions.is_some() {
@@ -144,6 +148,13 @@ fn add_text(words: &Words, compiled: &Compiled, filled: &Filled, number: Option<
     if let Some(number) = number {
         report.line(format_args!("\nSolution {number}:"));
     }
+    report.line(match (filled.is_checked, words.game.objective.goal) {
+        (true, Goal::Reach) => {
+            "This program was checked: whatever the input, it terminates and nothing fails."
+        }
+        (true, _) => "This program was checked: whatever the input, nothing fails.",
+        (false, _) => "The strategy was checked against the game, but this text of it could not be.",
+    });
     report.line(format_args!("\n{}", filled.program.trim()));
     if !filled.contracts.is_empty() {
         report.line(format_args!("\nContracts:\n{}", contracts::text(words, compiled, &filled.contracts)));

@@ -6,14 +6,6 @@ use recurve_games::Game;
 
 use crate::{Budget, Error, Options, Outcome, Stop, StrategyClass};
 
-/// The winning strategy in the outcome of a modular question.
-pub(super) fn strategy(outcome: &Outcome) -> Option<&Strategy> {
-    match outcome.evidence()? {
-        Evidence::Modular(modular::Evidence::Strategy(strategy)) => Some(strategy),
-        _ => None,
-    }
-}
-
 /// Solves `game` for `class` with the default engine. One thread is used, so that the answer is reproducible.
 pub(super) fn decide(
     game: &Game,

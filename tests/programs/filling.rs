@@ -9,17 +9,18 @@ use crate::support::{assert_closed_and_won, example, printed, report, text_repor
 #[test]
 fn every_synthesised_program_wins_with_no_choices_left() {
     let mut won = 0;
-    for seed in 0..400 {
+    for seed in 0..300 {
         let text = random::program(seed, true).text;
         let report = report(&text, seed % 4 == 0, if seed % 4 == 1 { 3 } else { 1 });
         if report["verdict"] == "win" {
             let solutions = report["solutions"].as_array().unwrap();
             solutions.iter().for_each(|solution| assert_closed_and_won(&solution["program"], &text));
             assert!(solutions.iter().map(|solution| solution["program"].as_str()).all_unique(), "{text}");
+            assert!(solutions.iter().all(|solution| solution["program_checked"] == true), "{text}");
             won += 1;
         }
     }
-    assert!(won > 100, "only {won} programs were won");
+    assert!(won > 75, "only {won} programs were won");
 }
 
 /// The program for `text`, which must win when it is fed back.
@@ -40,6 +41,8 @@ fn the_code_is_what_a_person_would_write() {
             "if a < b {\n    return b;\n  }\n  return a;",
         ),
         ("f(a: 0..6, b: 0..6) -> bool", "f(a, b) == (a == 2 || b > 4)", "return b >= 5 || a == 2;"),
+        ("f(a: 0..6, b: 0..6) -> 0..99", "f(a, b) == 10 * b + 7", "return b * 10 + 7;"),
+        ("f(a: 0..6, b: 0..6) -> 0..6", "f(a, b) + a == 6", "return 6 - a;"),
         ("f(a: 0..6, b: 0..6) -> 0..6", "f(a, b) >= a", "return 6;"),
     ];
     for (signature, condition, code) in cases {

@@ -366,7 +366,8 @@ impl Explorer<'_> {
         };
         let live = self.needs[module].live[at].ones().map(|var| &self.program.variable(procedure, var).name);
         let names = live.filter(|name| !name.is_empty()).take(12).join(", ");
-        let hint = format!("use smaller ranges, or keep fewer variables in use at once (here: {names})");
+        let here = if names.is_empty() { names } else { format!(" (here: {names})") };
+        let hint = format!("use smaller ranges, or keep fewer variables in use at once{here}");
         Err(Fault::new(procedure.body[at].span, format!("the program is too large: {excess}")).hint(hint))
     }
 }

@@ -115,19 +115,22 @@ impl Table<'_> {
 
     /// The conditions worth asking about `sample`, simplest first. Two rows that differ fail to agree on one.
     fn tests(&self, sample: &[usize]) -> Vec<Expr> {
-        let compare =
-            |column, operator, value| Expr::binary(Expr::Variable(column), operator, Expr::Constant(value));
         let values =
             |column: usize| sample.iter().map(|&row| self.row(row)[column]).sorted().dedup().collect_vec();
         let mut tests = self.columns_of(Sort::Bool).map(Expr::Variable).collect_vec();
         for column in
             (0..self.columns.len()).filter(|&column| matches!(self.columns[column].sort, Sort::Enum(_)))
         {
-            tests.extend(values(column).into_iter().map(|value| compare(column, Operator::Equal, value)));
+            tests.extend(values(column).into_iter().map(|value| with(column, Operator::Equal, value)));
         }
         for operator in [Operator::Less, Operator::Equal] {
             for column in self.columns_of(Sort::Number) {
-                tests.extend(values(column).into_iter().map(|value| compare(column, operator, value)));
+                // `n == 0` reads better than `n < 1`.
+                let reads_well =
+                    |&value: &i64| operator == Operator::Equal || value > self.columns[column].low + 1;
+                tests.extend(
+                    values(column).into_iter().filter(reads_well).map(|value| with(column, operator, value)),
+                );
             }
         }
         for (left, right) in (0..self.columns.len().min(MOST_PAIRED)).tuple_combinations() {
@@ -136,25 +139,27 @@ impl Table<'_> {
                 (one, other) if one == other => &[Operator::Equal],
                 _ => &[],
             };
-            tests.extend(
-                operators.iter().map(|&op| Expr::binary(Expr::Variable(left), op, Expr::Variable(right))),
-            );
+            tests.extend(operators.iter().map(|&op| between(left, op, right)));
         }
-        let is_even = |column| {
-            Expr::binary(compare(column, Operator::Remainder, 2), Operator::Equal, Expr::Constant(0))
-        };
+        let is_even =
+            |column| Expr::binary(with(column, Operator::Remainder, 2), Operator::Equal, Expr::Constant(0));
         tests.extend(self.columns_of(Sort::Number).map(is_even));
         tests
     }
 
     /// The terms worth trying on `sample`, simplest first.
     fn candidates(&self, sample: &[usize]) -> Vec<Expr> {
-        let least = |&row: &usize| self.ty.values().find(|&value| self.accepts(row, value));
         let constants = match self.ty.size() as usize {
             ..=MOST_CONSTANTS => self.ty.values().collect_vec(),
             _ if sample.is_empty() => vec![self.ty.low],
             // Of the least values that rows accept, the greatest is the likeliest to suit them all.
-            _ => sample.iter().filter_map(least).sorted().dedup().tail(MOST_CONSTANTS).collect_vec(),
+            _ => sample
+                .iter()
+                .filter_map(|&row| self.least(row))
+                .sorted()
+                .dedup()
+                .tail(MOST_CONSTANTS)
+                .collect_vec(),
         };
         let mut terms = self.kept.map(Expr::Variable).into_iter().collect_vec();
         terms.extend(constants.into_iter().map(Expr::Constant));
@@ -162,47 +167,69 @@ impl Table<'_> {
             (Sort::Bool, _) => {
                 terms.extend(self.tests(sample).into_iter().flat_map(|test| [test.clone(), test.negated()]))
             }
-            (Sort::Number, Some(&row)) => self.arithmetic(row, &mut terms),
+            (Sort::Number, Some(&row)) => terms.extend(self.arithmetic(row, sample)),
             (sort, _) => terms.extend(self.columns_of(sort).map(Expr::Variable)),
         }
         terms
     }
 
-    /// Adds the numeric terms that have a chance, given that they must do in `row`.
-    fn arithmetic(&self, row: usize, terms: &mut Vec<Expr>) {
-        use Operator::{Add, Divide, Multiply, Remainder, Subtract};
-        let with = |left: Expr, operator, value| Expr::binary(left, operator, Expr::Constant(value));
+    /// The numeric terms that have a chance, given that they must do in the `first` row.
+    fn arithmetic(&self, first: usize, sample: &[usize]) -> Vec<Expr> {
+        use Operator::{Add, Divide, Remainder, Subtract};
         let numbers = self.columns_of(Sort::Number);
-        terms.extend(numbers.clone().map(Expr::Variable));
-        let wanted = self.ty.values().filter(|&value| self.accepts(row, value)).take(4).collect_vec();
-        let shifts = numbers
-            .clone()
-            .cartesian_product(wanted)
-            .map(|(column, value)| (column, value, self.row(row)[column]));
-        for (column, value, cell) in shifts.clone().filter(|(_, value, cell)| value != cell) {
-            terms.push(with(
-                Expr::Variable(column),
-                if value > cell { Add } else { Subtract },
-                (value - cell).abs(),
-            ));
-        }
-        for (left, right) in numbers.clone().take(MOST_PAIRED).tuple_combinations() {
-            let pairs = [(left, Add, right), (left, Subtract, right), (right, Subtract, left)];
-            terms.extend(
-                pairs.map(|(left, op, right)| Expr::binary(Expr::Variable(left), op, Expr::Variable(right))),
-            );
+        let wanted = self.ty.values().filter(|&value| self.accepts(first, value)).take(4).collect_vec();
+        let lines = |column: usize, slope: i64| {
+            let cell = self.row(first)[column];
+            wanted.iter().filter_map(move |value| {
+                Some(line(column, slope, value.checked_sub(slope.checked_mul(cell)?)?))
+            })
+        };
+        let mut terms = numbers.clone().map(Expr::Variable).collect_vec();
+        terms.extend(numbers.clone().flat_map(|column| lines(column, 1)));
+        for (a, b) in numbers.clone().take(MOST_PAIRED).tuple_combinations() {
+            terms.extend([between(a, Add, b), between(a, Subtract, b), between(b, Subtract, a)]);
         }
         let size = self.ty.size() as i64;
-        terms.extend(shifts.map(|(column, value, cell)| {
-            Expr::binary(Expr::Constant(value + cell), Subtract, Expr::Variable(column))
-        }));
-        for column in numbers.map(Expr::Variable) {
-            terms.extend(
-                [(Divide, 2), (Multiply, 2), (Remainder, size)]
-                    .map(|(op, value)| with(column.clone(), op, value)),
-            );
-            terms.push(with(with(column, Add, 1), Remainder, size));
+        for column in numbers {
+            terms.extend(lines(column, -1));
+            terms.extend([with(column, Divide, 2), with(column, Remainder, size)]);
+            terms.push(Expr::binary(with(column, Add, 1), Remainder, Expr::Constant(size)));
+            terms.extend(self.steep_slope(column, sample).into_iter().flat_map(|slope| lines(column, slope)));
         }
+        terms
+    }
+
+    /// How the least acceptable value grows with `column` between the ends of `sample`, if that is by 2 or more.
+    fn steep_slope(&self, column: usize, sample: &[usize]) -> Option<i64> {
+        let (&first, &last) = sample.first().zip(sample.last())?;
+        let rise = self.least(last)? - self.least(first)?;
+        rise.checked_div(self.row(last)[column] - self.row(first)[column]).filter(|slope| slope.abs() > 1)
+    }
+
+    fn least(&self, row: usize) -> Option<i64> {
+        self.ty.values().find(|&value| self.accepts(row, value))
+    }
+}
+
+/// `column operator value`
+fn with(column: usize, operator: Operator, value: i64) -> Expr {
+    Expr::binary(Expr::Variable(column), operator, Expr::Constant(value))
+}
+
+/// `left operator right`, for two columns.
+fn between(left: usize, operator: Operator, right: usize) -> Expr {
+    Expr::binary(Expr::Variable(left), operator, Expr::Variable(right))
+}
+
+/// `column * slope + offset`, as a person would write it.
+fn line(column: usize, slope: i64, offset: i64) -> Expr {
+    let scaled =
+        if slope.abs() == 1 { Expr::Variable(column) } else { with(column, Operator::Multiply, slope.abs()) };
+    match (slope, offset) {
+        (..0, _) => Expr::binary(Expr::Constant(offset), Operator::Subtract, scaled),
+        (_, 0) => scaled,
+        (_, ..0) => Expr::binary(scaled, Operator::Subtract, Expr::Constant(offset.saturating_neg())),
+        _ => Expr::binary(scaled, Operator::Add, Expr::Constant(offset)),
     }
 }
 

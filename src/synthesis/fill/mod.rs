@@ -25,6 +25,8 @@ use crate::{Budget, Error};
 pub(super) struct Filled {
     /// Its text.
     pub program: String,
+    /// Whether that text was compiled, and the checker found that it wins.
+    pub is_checked: bool,
     /// The contract of each procedure that it calls.
     pub contracts: Vec<Contract>,
 }
@@ -89,7 +91,11 @@ impl<'a> Solutions<'a> {
             self.branches.push_back(Branch { banned, choices: choices.clone() });
             if self.listed.insert(choices) {
                 let program = print::program(self.bench.compiled, &self.sites, &code);
-                return Ok(Some(Filled { program, contracts: self.contracts(&solution) }));
+                return Ok(Some(Filled {
+                    is_checked: wins_as_written(&program),
+                    program,
+                    contracts: self.contracts(&solution),
+                }));
             }
         }
         Ok(None)
@@ -146,5 +152,25 @@ impl<'a> Solutions<'a> {
         };
         let called = self.bench.modules().filter(|&id| id != game.start.0).map(contract);
         called.filter(|contract| !contract.cases.is_empty()).collect()
+    }
+}
+
+/// Whether a program with no choices wins. This reads the very text that is shown, so a slip in printing cannot pass.
+fn wins_as_written(text: &str) -> bool {
+    let Ok((game, compiled)) = crate::program::compile(text) else { return false };
+    let bench = Bench::new(&compiled, &game);
+    bench.verify(Terms { banned: bench.no_edges(), allowed: Vec::new() }).is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::wins_as_written;
+
+    #[test]
+    fn only_a_closed_program_that_wins_passes_the_check() {
+        assert!(wins_as_written("proc main() { while input {} }"));
+        assert!(!wins_as_written("goal terminate; proc main() { while input {} }"));
+        assert!(!wins_as_written("proc main() { assert input; }"));
+        assert!(!wins_as_written("proc main() { assert choose; }"));
     }
 }

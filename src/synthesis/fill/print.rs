@@ -161,6 +161,7 @@ impl Filling<'_> {
                 self.expression(operand, self.site.types[*column].sort, Precedence::Sum)
             }
             (Precedence::Comparison, _) => self.expression(operand, Sort::Number, Precedence::Sum),
+            (Precedence::Sum, _) => self.expression(operand, Sort::Number, Precedence::Product),
             _ => self.expression(operand, Sort::Number, Precedence::Atom),
         };
         format!("{} {} {}", write(&operands[0]), operator.symbol(), write(&operands[1]))
