@@ -39,7 +39,7 @@ impl std::fmt::Display for Told {
             ("process", self.process),
         ];
         let mut places = places.into_iter().filter_map(|(name, number)| Some(format!("{name} {}", number?)));
-        write!(f, "{}: {}", places.join(", "), self.text)
+        write!(f, "{}   {}", places.join(", "), self.text)
     }
 }
 
@@ -84,8 +84,8 @@ impl Teller for Processes<'_> {
             [rule.from, rule.to].map(|pair| format!("{} {}", game.globals[pair.0].name, game.locals[pair.1]));
         let text = match rule.op {
             dynamic::Op::Internal => format!("{from} -> {to}"),
-            dynamic::Op::Push(symbol) => format!("{from} -> {to} push {}", game.symbols[symbol]),
-            dynamic::Op::Pop(symbol) => format!("{from} -> {to} pop {}", game.symbols[symbol]),
+            dynamic::Op::Push(symbol) => format!("{from} -> {to}: push {}", game.symbols[symbol]),
+            dynamic::Op::Pop(symbol) => format!("{from} -> {to}: pop {}", game.symbols[symbol]),
         };
         let mut told = Told {
             process: Some(scene.number_at(chosen.process) + 1),
@@ -126,9 +126,9 @@ impl Teller for Stacks<'_> {
         let (after, rule) = (self.play(scene, chosen), game.rules[chosen.rule as usize]);
         let op = match rule.op {
             Op::Internal => String::new(),
-            Op::Push(stack, symbol) => format!(" push {} {}", stack + 1, game.symbols[symbol]),
-            Op::Pop(stack, symbol) => format!(" pop {} {}", stack + 1, game.symbols[symbol]),
-            Op::Zero(stack) => format!(" zero {}", stack + 1),
+            Op::Push(stack, symbol) => format!(": push {} {}", stack + 1, game.symbols[symbol]),
+            Op::Pop(stack, symbol) => format!(": pop {} {}", stack + 1, game.symbols[symbol]),
+            Op::Zero(stack) => format!(": zero {}", stack + 1),
         };
         let text = format!("{} -> {}{op}", game.states[rule.from].name, game.states[rule.to].name);
         (Told { phase: Some(after.phase.max(1)), rule: chosen.rule, text, ..Told::default() }, after)

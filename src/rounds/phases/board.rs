@@ -1,12 +1,11 @@
 //! One stage as a game on its own stack, whose control is a state (a row) and the kinds of the others (a column).
 
-use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use recurve_checker::rounds::dfa::{Dfa, Numbered};
 use recurve_checker::rounds::stacks::{Effect, Stacks};
 use recurve_games::{Player, StateId, SymbolId};
 
-use super::stages::Stage;
+use super::stages::{self, Stage};
 use super::summary::Summary;
 use crate::rounds::meter::{Halt, Meter};
 
@@ -108,11 +107,6 @@ pub(super) struct Board {
     pub pushed: Numbered<SymbolId>,
 }
 
-/// The successors of a state of an automaton that reads only `alphabet`, and stays put on other symbols.
-pub(super) fn restricted<T: Clone>(alphabet: &FixedBitSet, state: &T, step: impl Fn(usize) -> T) -> Vec<T> {
-    (0..alphabet.len()).map(|symbol| if alphabet[symbol] { step(symbol) } else { state.clone() }).collect()
-}
-
 impl Board {
     /// The game of `stage`, given the stages of the next phase.
     pub(super) fn new(
@@ -129,9 +123,11 @@ impl Board {
                 let pairs = || {
                     later.iter().zip(tuple).map(|(summary, &kind)| &summary.kinds[stack].next[kind as usize])
                 };
-                Ok::<_, Halt>(restricted(alphabet, tuple, |symbol| {
-                    pairs().map(|next| next[symbol]).collect()
-                }))
+                let after = |symbol| match alphabet[symbol] {
+                    true => pairs().map(|next| next[symbol]).collect(),
+                    false => tuple.clone(),
+                };
+                Ok::<_, Halt>((0..alphabet.len()).map(after).collect())
             })?;
             kinds.push(product);
             parts.push(tuples);
@@ -145,7 +141,7 @@ impl Board {
         }
         let favoured = stage
             .states
-            .keys()
+            .iter()
             .map(|&state| Player::of_priority(arena.priority(state)))
             .all_equal_value()
             .ok();
@@ -168,7 +164,7 @@ impl Board {
             pushed: Numbered::default(),
         };
         let mut shifts = Numbered::default();
-        for &state in stage.states.keys() {
+        for &state in stage.states.iter() {
             let mut row = board.row(arena, stage, state, &mut shifts);
             row.exits = board.exits(state, &later, &parts, meter)?;
             board.rows.push(row);
@@ -185,7 +181,7 @@ impl Board {
         shifts: &mut Numbered<(usize, SymbolId)>,
     ) -> Row {
         let (owner, decided) = (arena.game.states[state].owner, arena.decided(state));
-        let steps = if decided.is_some() { &[][..] } else { &arena.steps[state] };
+        let steps = stages::steps(arena, state);
         let (mut links, mut reads) = (Vec::new(), Vec::new());
         // A rule whose target the stage lacks is possible in no play.
         for (step, to) in steps.iter().filter_map(|step| Some((step, stage.states.get_index_of(&step.to)?))) {

@@ -9,6 +9,7 @@
 mod board;
 mod frames;
 mod recurring;
+mod shape;
 mod stages;
 mod summary;
 

@@ -1,16 +1,17 @@
 //! All that earlier phases need to know about a stage: the kinds of each stack, and what beginning it offers.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
-use fixedbitset::FixedBitSet;
+use indexmap::IndexMap;
 use itertools::Itertools;
 use recurve_checker::rounds::dfa::{Dfa, Numbered};
 use recurve_games::{StateId, SymbolId};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::board::{Board, Level, Offer, Region, restricted};
+use super::board::{Board, Level, Offer, Region};
 use super::frames::Frames;
 use super::recurring::Recurring;
+use super::shape::{EMPTY, Shape};
 use super::stages::Stage;
 use crate::rounds::meter::{Halt, Meter};
 
@@ -63,31 +64,41 @@ pub(super) struct Summary {
 impl Summary {
     pub(super) fn new(stage: &Stage, board: &Board, meter: &mut Meter) -> Result<Self, Halt> {
         let active = stage.active.expect("only the opening reads no stack");
-        let (own, pops) = levels(board, &stage.at_entry[active], meter)?;
-        // Of the other stacks, only the kinds count that they can have when the stage begins.
-        let (mut kinds, mut columns) = (Vec::new(), Vec::new());
-        for (stack, alphabet) in stage.at_entry.iter().enumerate() {
-            let next = &board.kinds[stack].next;
-            let successors = |&kind: &usize| {
-                Ok::<_, Halt>(restricted(alphabet, &kind, |symbol| next[kind][symbol] as usize))
-            };
-            let (dfa, reached) = match stack == active {
-                true => (own.clone(), (0..pops.len()).collect()),
-                false => Dfa::explore(0, successors)?,
+        let (mut kinds, mut meanings, mut pops) = (Vec::new(), Vec::new(), Vec::new());
+        for (stack, shape) in stage.shapes.iter().enumerate() {
+            let (dfa, meaning) = if stack == active {
+                let mut levels = Levels::new(board, meter)?;
+                let explored =
+                    within_shape(shape, meter, |level, symbol, meter| levels.above(level, symbol, meter))?;
+                pops = levels.into_offers(meter)?;
+                explored
+            } else {
+                within_shape(shape, meter, |kind, symbol, _| {
+                    Ok(board.kinds[stack].next[kind][symbol] as usize)
+                })?
             };
             kinds.push(dfa);
-            columns.push(reached);
+            meanings.push(meaning);
         }
         let mut offers =
-            Vec::with_capacity(meter.table(columns.iter().map(Numbered::len).chain([stage.entries]))?);
-        for cell in columns.iter().map(|reached| reached.iter()).multi_cartesian_product() {
-            meter.spend(1)?;
-            let column: usize = cell.iter().zip(&board.strides).map(|(&&kind, stride)| kind * stride).sum();
-            offers.extend(board.rows[..stage.entries].iter().map(|row| {
-                row.reader.map_or(row.floor, |reader| pops[*cell[active]][board.span(reader)][column])
+            Vec::with_capacity(meter.table(meanings.iter().map(Numbered::len).chain([stage.entries]))?);
+        for cell in meanings.iter().map(|meaning| meaning.iter().copied()).multi_cartesian_product() {
+            meter.spend(1 + stage.entries / 4)?;
+            let cell: Option<Vec<(u32, usize)>> = cell.into_iter().collect();
+            // Stacks that never occur with an entry all get the same answer, so that they can be merged.
+            offers.extend(board.rows[..stage.entries].iter().enumerate().map(|(entry, row)| {
+                let occurs = |cell: &&Vec<(u32, usize)>| {
+                    cell.iter().zip(&stage.shapes).all(|(part, shape)| shape.entries[part.0 as usize][entry])
+                };
+                let Some((cell, reader)) = cell.as_ref().filter(occurs).zip(row.reader) else {
+                    return row.floor;
+                };
+                let column: usize =
+                    cell.iter().zip(&board.strides).map(|(part, stride)| part.1 * stride).sum();
+                pops[cell[active].1][board.span(reader)][column]
             }));
         }
-        let entries = stage.states.keys().take(stage.entries).copied().collect();
+        let entries = stage.states.iter().take(stage.entries).copied().collect();
         let mut summary = Self { active, entries, kinds, offers };
         (0..summary.kinds.len()).try_for_each(|stack| summary.minimise(stack, meter))?;
         Ok(summary)
@@ -117,26 +128,79 @@ impl Summary {
     }
 }
 
-/// The levels of all stacks over `alphabet` as an automaton, and what reading each of them offers.
-fn levels(board: &Board, alphabet: &FixedBitSet, meter: &mut Meter) -> Result<(Dfa, Vec<Vec<Offer>>), Halt> {
-    let mut solver = Solver::new(board, meter)?;
-    let (mut levels, mut origins) = (Numbered::from_iter([board.bottom()]), VecDeque::from([None]));
-    let (mut next, mut on_empty) = (Vec::new(), Vec::new());
-    while let Some(origin) = origins.pop_front() {
-        let level = &levels[next.len()];
-        let (kind, won) = (level.kind, solver.won(level, origin, meter)?);
-        if next.is_empty() {
-            on_empty = board.offers(None, &won);
-        }
-        let mut successors = vec![next.len() as u32; alphabet.len()];
-        for symbol in alphabet.ones().map(SymbolId::new) {
-            meter.spend(4 + board.readers.len() * (4 + board.width) / 64)?;
-            let (number, is_new) = levels.insert_full(board.above(kind, symbol, &won));
-            origins.extend(is_new.then(|| (!board.is_pursuit).then(|| (symbol, won.clone()))));
-            successors[symbol] = number as u32;
-        }
-        next.push(successors);
+/// What a state of an automaton within a shape stands for: a state of the shape and a value, or nothing that occurs.
+type Meaning = Option<(u32, usize)>;
+
+/// The automaton that follows `shape`, and carries along a value that is 0 at first and changes by `step`.
+fn within_shape(
+    shape: &Shape,
+    meter: &mut Meter,
+    mut step: impl FnMut(usize, SymbolId, &mut Meter) -> Result<usize, Halt>,
+) -> Result<(Dfa, Numbered<Meaning>), Halt> {
+    let symbols = shape.dfa.next[0].len();
+    Dfa::explore(Some((EMPTY, 0)), |meaning: &Meaning| {
+        meter.spend(1 + symbols / 4)?;
+        let after =
+            |symbol| match meaning.and_then(|(state, value)| Some((shape.above(state, symbol)?, value))) {
+                Some((state, value)) => Ok(Some((state, step(value, symbol, meter)?))),
+                None => Ok(None),
+            };
+        (0..symbols).map(SymbolId::new).map(after).collect()
+    })
+}
+
+/// The levels of the stack that a stage reads, numbered from the empty one and solved when first built upon.
+struct Levels<'a> {
+    /// The game.
+    board: &'a Board,
+    /// What solves a level.
+    solver: Solver<'a>,
+    /// The levels, each with an origin if the solver needs that.
+    known: IndexMap<Level, Option<Origin>, FxBuildHasher>,
+    /// The level that was solved last, and where the pursuer wins on it.
+    solved: Option<(usize, Rc<Region>)>,
+    /// The pushes that have been worked out.
+    pushes: FxHashMap<(usize, SymbolId), usize>,
+}
+
+impl<'a> Levels<'a> {
+    fn new(board: &'a Board, meter: &mut Meter) -> Result<Self, Halt> {
+        let (solver, known) = (Solver::new(board, meter)?, IndexMap::from_iter([(board.bottom(), None)]));
+        Ok(Self { board, solver, known, solved: None, pushes: FxHashMap::default() })
     }
-    let pops = levels.into_iter().map(|level| level.pops.unwrap_or_else(|| std::mem::take(&mut on_empty)));
-    Ok((Dfa { next }, pops.collect()))
+
+    /// The kind of a level, and where the pursuer wins on it. Regions are large, so only one is kept.
+    fn solve(&mut self, number: usize, meter: &mut Meter) -> Result<(u32, Rc<Region>), Halt> {
+        let (level, origin) = self.known.get_index(number).expect("the level exists");
+        let won = match self.solved.take() {
+            Some((last, won)) if last == number => won,
+            _ => self.solver.won(level, origin.clone(), meter)?,
+        };
+        self.solved = Some((number, won.clone()));
+        Ok((level.kind, won))
+    }
+
+    /// The level after a push.
+    fn above(&mut self, number: usize, symbol: SymbolId, meter: &mut Meter) -> Result<usize, Halt> {
+        if let Some(&known) = self.pushes.get(&(number, symbol)) {
+            return Ok(known);
+        }
+        let (board, (kind, won)) = (self.board, self.solve(number, meter)?);
+        meter.spend(4 + board.readers.len() * (4 + board.width) / 64)?;
+        let entry = self.known.entry(board.above(kind, symbol, &won));
+        let above = entry.index();
+        entry.or_insert((!board.is_pursuit).then_some((symbol, won)));
+        self.pushes.insert((number, symbol), above);
+        Ok(above)
+    }
+
+    /// What reading the stack offers on each level.
+    fn into_offers(mut self, meter: &mut Meter) -> Result<Vec<Vec<Offer>>, Halt> {
+        let mut on_empty = self.board.offers(None, &self.solve(0, meter)?.1);
+        Ok(self
+            .known
+            .into_keys()
+            .map(|level| level.pops.unwrap_or_else(|| std::mem::take(&mut on_empty)))
+            .collect())
+    }
 }

@@ -1,0 +1,100 @@
+//! Regular sets that hold every stack with which a stage can begin.
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+use recurve_checker::rounds::dfa::{Dfa, Numbered};
+use recurve_games::SymbolId;
+
+use crate::rounds::meter::{Halt, Meter};
+
+/// The node, and the state of a shape, of the empty stack and of no other.
+pub(super) const EMPTY: u32 = 0;
+/// The most states that a shape may have before it is minimised. They multiply the kinds, so past that a crude
+/// shape serves better.
+const MOST_STATES: usize = 2_000;
+
+/// For each node, which stands for a set of stacks, the top symbols that they have and the node below each.
+pub(super) type Pile = Vec<Numbered<(SymbolId, u32)>>;
+
+/// An automaton that reads a stack from the bottom, and says with which entries of a stage it may occur.
+pub(super) struct Shape {
+    /// The automaton.
+    pub dfa: Dfa,
+    /// The entries for each state.
+    pub entries: Vec<FixedBitSet>,
+    /// The state of the stacks that are no part of any that occurs.
+    pub dead: Option<u32>,
+}
+
+impl Shape {
+    /// The shape of the stacks that `pile` has at the nodes `tops`, which are listed by entry.
+    pub(super) fn new(
+        pile: &Pile,
+        tops: &[Vec<u32>],
+        symbols: usize,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        if let Some(shape) = Self::merging(pile, tops, symbols, |node| node, meter)? {
+            return Ok(shape);
+        }
+        let crude = Self::merging(pile, tops, symbols, |node| node.min(EMPTY + 1), meter)?;
+        Ok(crude.expect("two nodes have few subsets"))
+    }
+
+    /// The subset construction, once the nodes of each `class` are merged. `None` if it grows too large.
+    fn merging(
+        pile: &Pile,
+        tops: &[Vec<u32>],
+        symbols: usize,
+        class: impl Fn(u32) -> u32,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Halt> {
+        let (mut useful, mut next) = (Numbered::from_iter(tops.iter().flatten().copied()), 0);
+        let mut above = vec![Numbered::default(); pile.len()];
+        while let Some(&node) = useful.get_index(next) {
+            for &(symbol, below) in &pile[node as usize] {
+                above[class(below) as usize].insert((symbol, class(node)));
+                useful.insert(below);
+            }
+            next += 1;
+        }
+        let mut count = 0;
+        let explored = Dfa::explore(vec![EMPTY], |nodes| {
+            let edges =
+                nodes.iter().flat_map(|&node| &above[node as usize]).copied().sorted_unstable().collect_vec();
+            meter.spend(4 + symbols + edges.len()).map_err(Some)?;
+            let mut successors = vec![Vec::new(); symbols];
+            edges.into_iter().dedup().for_each(|(symbol, node)| successors[symbol].push(node));
+            count += 1;
+            if count > MOST_STATES { Err(None) } else { Ok(successors) }
+        });
+        let (dfa, subsets) = match explored {
+            Err(halt) => return halt.map_or(Ok(None), Err),
+            Ok(explored) => explored,
+        };
+        let entries = |state: usize| -> FixedBitSet {
+            let is_here = |&top: &u32| subsets[state].binary_search(&class(top)).is_ok();
+            let mut entries = FixedBitSet::with_capacity(tops.len());
+            entries.extend(tops.iter().positions(|tops| tops.iter().any(is_here)));
+            entries
+        };
+        meter.spend(subsets.len() * tops.iter().map(Vec::len).sum::<usize>() / 4)?;
+        let labels = (0..subsets.len()).map(|state| (state as u32 == EMPTY, entries(state)));
+        let (dfa, members) = dfa.minimise(labels, &mut |steps| meter.spend(steps))?;
+        let dead = members.iter().position(|&member| subsets[member].is_empty()).map(|state| state as u32);
+        Ok(Some(Self { dfa, entries: members.into_iter().map(entries).collect(), dead }))
+    }
+
+    /// The states that some stack has, with their symbols and successors of the same sort.
+    pub(super) fn edges(&self) -> impl Iterator<Item = (u32, SymbolId, u32)> + '_ {
+        let all = (0..)
+            .zip(&self.dfa.next)
+            .flat_map(|(from, next)| (0..).zip(next).map(move |(symbol, &to)| (from, SymbolId(symbol), to)));
+        all.filter(|edge| Some(edge.2) != self.dead)
+    }
+
+    /// The state after a push, unless no such stack occurs.
+    pub(super) fn above(&self, state: u32, symbol: SymbolId) -> Option<u32> {
+        Some(self.dfa.next[state as usize][symbol]).filter(|&next| Some(next) != self.dead)
+    }
+}

@@ -1,0 +1,206 @@
+//! The examples and the two hardness constructions of Bollig, Lehaut and Sznajder.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+use recurve::games::Game;
+use recurve::internals::rounds::{machine_game, sentence_game};
+use recurve::{Budget, Verdict};
+
+use crate::support::{command, example, lock, parse, seeds, solve};
+
+#[test]
+fn the_lock_breaks_in_two_rounds_unless_player_1_controls_both_writes() {
+    for (hostile, least) in [(&[][..], Some(2)), (&["locked"], Some(2)), (&["locked", "written"], None)] {
+        for rounds in 1..=4 {
+            let expected = Verdict::of(least.is_some_and(|least| rounds >= least));
+            for engine in ["combined", "phases"] {
+                let outcome = solve(&lock(hostile), engine, |options| options.rounds.rounds = Some(rounds));
+                assert_eq!(outcome.verdict, expected, "{engine}, {hostile:?}, {rounds}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_guarded_lock_is_proved_safe_under_every_schedule() {
+    let game = lock(&["locked", "written"]);
+    let outcome = solve(&game, "combined", |options| options.rounds.contexts = Some(5));
+    assert_eq!(outcome.check(&game).unwrap(), "player 0 loses with any number of rounds or contexts");
+}
+
+#[test]
+fn a_cut_off_never_turns_into_a_loss() {
+    let outcome = solve(&lock(&[]), "combined", |options| {
+        (options.rounds.rounds, options.rounds.steps) = (Some(1), Some(8));
+    });
+    assert_eq!(outcome.verdict, Verdict::Unknown);
+    assert!(
+        outcome.reason.unwrap().contains("no run wins within processes <= 8, stack height <= 8, steps <= 8")
+    );
+}
+
+#[test]
+fn another_round_can_serve_player_1() {
+    let game = parse(
+        "game dynamic\nstart a new\nfinal globals won\nschedule rounds 1\n\
+         global a, b\nglobal c: player 1\nglobal won, lost\n\
+         a new -> b old\nb new -> c young\nc young -> won young\nc old -> lost old\n",
+    );
+    let with = |rounds| solve(&game, "phases", |options| options.rounds.rounds = Some(rounds)).verdict;
+    assert_eq!([with(1), with(2)], [Verdict::Win, Verdict::Lose]);
+    let least = solve(&game, "combined", |options| options.rounds.max_rounds = Some(5));
+    assert_eq!(least.field("rounds"), Some(&1.into()));
+}
+
+#[test]
+fn the_mirror_needs_two_phases_and_no_cut_off_shows_it() {
+    let Game::MultiPushdown(mut game) = example("mirror.game") else { panic!("the mirror has two stacks") };
+    let outcome = solve(&game.clone().into(), "combined", |_| ());
+    assert_eq!((outcome.verdict, outcome.engine, outcome.is_certified()), (Verdict::Win, "phases", false));
+    game.phases = 1;
+    assert_eq!(solve(&game.into(), "combined", |_| ()).verdict, Verdict::Lose);
+}
+
+/// A formula as text, and whether it holds of a word and the positions of the variables in scope.
+type Formula = (String, Box<dyn Fn(&[bool], &mut Vec<usize>) -> bool>);
+
+fn random_formula(rng: &mut Rng, bound: usize, quantifiers: &mut u32, depth: u32) -> Formula {
+    if *quantifiers > 0 && (bound == 0 || rng.u32(..3) > 0) {
+        *quantifiers -= 1;
+        let (is_all, (text, holds)) = (rng.bool(), random_formula(rng, bound + 1, quantifiers, depth));
+        let meaning = move |word: &[bool], at: &mut Vec<usize>| {
+            let differs = |position| {
+                at.push(position);
+                (holds(word, at) != is_all, at.pop()).0
+            };
+            (0..word.len()).any(differs) != is_all
+        };
+        return (
+            format!("({} x{bound}. {text})", if is_all { "forall" } else { "exists" }),
+            Box::new(meaning),
+        );
+    }
+    let (x, y, kind) = (rng.usize(..bound), rng.usize(..bound), rng.usize(..6));
+    if depth == 0 && kind < 3 {
+        return (
+            format!("{}(x{x})", ["b", "a", "!b"][kind]),
+            Box::new(move |word, at| word[at[x]] == (kind > 0)),
+        );
+    }
+    if depth == 0 {
+        let (sign, compare): (_, fn(&usize, &usize) -> bool) = match rng.u32(..6) {
+            0 => ("<", usize::lt),
+            1 => ("<=", usize::le),
+            2 => (">", usize::gt),
+            3 => (">=", usize::ge),
+            4 => ("=", usize::eq),
+            _ => ("!=", usize::ne),
+        };
+        return (format!("x{x} {sign} x{y}"), Box::new(move |_, at| compare(&at[x], &at[y])));
+    }
+    let [(first, left), (second, right)] =
+        [(); 2].map(|()| random_formula(rng, bound, quantifiers, depth - 1));
+    match kind {
+        0 => (format!("({first} | {second})"), Box::new(move |word, at| left(word, at) || right(word, at))),
+        1 => {
+            (format!("!({first} -> {second})"), Box::new(move |word, at| left(word, at) && !right(word, at)))
+        }
+        2 => (format!("({first} -> {second})"), Box::new(move |word, at| !left(word, at) || right(word, at))),
+        _ => (format!("({first} & {second})"), Box::new(move |word, at| left(word, at) && right(word, at))),
+    }
+}
+
+/// With two quantifiers and two letters, a sentence that has a model has one of at most six letters.
+#[test]
+fn the_game_of_a_sentence_is_won_exactly_if_it_has_a_model() {
+    let mut satisfiable = Vec::new();
+    for seed in seeds(60) {
+        let (text, holds) = random_formula(&mut Rng::with_seed(seed), 0, &mut 2, 2);
+        let word = |code: u32| (0..code.ilog2()).map(|place| code >> place & 1 == 1).collect::<Vec<_>>();
+        let has_model = (2..1 << 7).any(|code| holds(&word(code), &mut Vec::new()));
+        let game = sentence_game(&text, &["a".into(), "b".into()]).unwrap();
+        assert_eq!(solve(&game, "phases", |_| ()).verdict, Verdict::of(has_model), "{text}");
+        satisfiable.push(has_model);
+    }
+    assert!(satisfiable.contains(&true) && satisfiable.contains(&false));
+}
+
+#[test]
+fn a_sentence_with_only_infinite_models_is_lost() {
+    let endless = "forall x. exists y. x < y & (a(x) -> b(y)) & (exists z. a(z))";
+    assert_eq!(solve(&sentence_game(endless, &[]).unwrap(), "phases", |_| ()).verdict, Verdict::Lose);
+}
+
+#[test]
+fn faulty_sentences_and_machines_are_refused_with_the_place() {
+    let nested = format!("exists x. {}a(x)", "(".repeat(100_000));
+    for (text, words) in [
+        ("exists x. a(y)", "no quantifier binds `y`"),
+        ("exists x a(x)", "expected `.`"),
+        (&nested, "nested"),
+    ] {
+        let error = sentence_game(text, &[]).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+    for (text, words) in
+        [("a inc 3 b", "the counters are 1 and 2"), ("a incr 1 b", "`inc`"), ("", "no instruction")]
+    {
+        let error = machine_game(text).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn the_game_of_a_machine_is_won_exactly_if_it_can_halt() {
+    let verdict = |text: &str| {
+        let game = machine_game(text).unwrap();
+        let outcome = solve(&game, "combined", |_| ());
+        assert!(outcome.check(&game).is_ok(), "{text}");
+        outcome.verdict
+    };
+    assert_eq!(verdict(&std::fs::read_to_string("examples/double.machine").unwrap()), Verdict::Win);
+    assert_eq!(verdict("a inc 1 b; b zero 1 halt"), Verdict::Lose);
+    assert_eq!(verdict("a inc 2 b; b dec 2 c; c dec 2 halt"), Verdict::Lose);
+    assert_eq!(verdict("a inc 1 b; b zero 2 b; b zero 1 halt"), Verdict::Lose);
+}
+
+#[test]
+fn a_machine_that_counts_for_ever_is_unknown_with_the_bounds_covered() {
+    let game = machine_game("a inc 1 b; b inc 1 b; b zero 1 halt").unwrap();
+    let limit = Budget::default().with_timeout(Duration::from_millis(1500));
+    let outcome = solve(&game, "search", |options| options.budget = limit);
+    assert_eq!(outcome.verdict, Verdict::Unknown);
+    assert!(outcome.reason.unwrap().contains("contexts, processes and stack symbols add up to less than"));
+}
+
+#[test]
+fn a_win_is_shown_by_round_and_process() {
+    let (code, out, _) = command(&["solve", "examples/readers-lock.game", "--json"]);
+    let report: serde_json::Value = serde_json::from_str(&out).unwrap();
+    let moves = report["strategy"].as_array().unwrap();
+    assert_eq!((code, &report["strategy_is_whole"]), (0, &true.into()));
+    assert_eq!(
+        (&moves[0]["round"], &moves[0]["process"], &moves[0]["text"]),
+        (&1.into(), &1.into(), &"free idle -> free read".into())
+    );
+    let replies: Vec<_> = moves.iter().filter(|line| line["player"] == 1).collect();
+    assert_eq!(replies.len(), 2);
+    assert_eq!(replies[0]["after"], replies[1]["after"]);
+}
+
+#[test]
+fn questions_that_make_no_sense_are_usage_errors() {
+    for (arguments, words) in [
+        (&["solve", "examples/readers-lock.game", "--rounds", "1", "--contexts", "1"][..], "only one of"),
+        (&["solve", "examples/readers-lock.game", "--target", "0|1"], "thread transition systems"),
+        (&["solve", "examples/readers-lock.game", "--engine", "interfaces"], "these do"),
+        (&["solve", "examples/readers-lock.game", "--steps", "4000000000"], "too large"),
+        (&["solve", "examples/mirror.game", "--rounds", "2"], "multi-pushdown"),
+        (&["solve", "examples/racy-flag.tts", "--target", "9|1"], "shared state 9"),
+        (&["encode", "examples/readers-lock.game", "--to", "dimacs"], "qdimacs"),
+    ] {
+        let (code, _, complaint) = command(arguments);
+        assert!(code == 2 && complaint.contains(words), "{arguments:?}: {complaint}");
+    }
+}
