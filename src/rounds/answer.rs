@@ -101,10 +101,14 @@ impl Question<'_> {
         let (mut rounds, longest) =
             (most.parts().0, (!self.options.budget.has_deadline()).then_some(2 * LONG));
         let is_least = loop {
-            if let Some(Grounds::Strategy(run)) = &best.grounds {
-                rounds = tracking::last_round(&Processes::new(system, most), run);
+            match (best.scope, &best.grounds) {
+                (Scope::Least(least), _) => rounds = least,
+                (_, Some(Grounds::Strategy(run))) => {
+                    rounds = tracking::last_round(&Processes::new(system, most), run)
+                }
+                _ => {}
             }
-            if rounds == 1 || best.scope == Scope::Least {
+            if rounds == 1 || matches!(best.scope, Scope::Least(_)) {
                 break true;
             }
             match self.under(system, Schedule::Rounds(rounds - 1), longest)? {

@@ -9,14 +9,14 @@ use recurve_checker::rounds::interfaces::{Automaton, Merging, Round};
 use recurve_checker::rounds::letters::Letters;
 use recurve_checker::rounds::processes::Processes;
 use recurve_checker::rounds::system::System;
-use recurve_checker::rounds::{Grounds, counted};
+use recurve_checker::rounds::{Grounds, UNLIMITED, counted};
 use recurve_games::Player;
 use recurve_games::dynamic::Schedule;
 use recurve_games::parity::{Components, Graph};
 
 use super::lineup::as_rounds;
 use super::meter::{Halt, Meter};
-use super::race::{Contender, Finding, Scope};
+use super::race::{Contender, Finding, LONG, Scope};
 use super::{tracking, witness};
 
 /// The rounds that have been worked out. With two players they hold every play, so they can still show a loss.
@@ -47,13 +47,20 @@ impl<'a> Interfaces<'a> {
     }
 
     /// The win that the last round holds. A run of k rounds has at most k contexts.
-    fn win(&self, meter: &mut Meter) -> Result<Option<Finding>, Halt> {
+    fn win(&self, meter: &Meter) -> Result<Option<Finding>, Halt> {
         if !self.system.is_solo() || self.rounds.len() > self.schedule.parts().0 as usize {
             return Ok(None);
         }
-        let run = witness::run(self.system, &self.rounds, meter)?;
-        let strategy = tracking::strategy_of_run(&Processes::new(self.system, self.schedule), run);
-        Ok(Some(Finding::new(Player::Zero, Some(Grounds::Strategy(strategy)), Scope::Least)))
+        // Stacks can make the shortest run exponentially long, and the verdict stands without it.
+        let strategy = match witness::run(self.system, &self.rounds, &mut Meter::new(meter.budget, LONG)) {
+            Err(Halt::Spent) => None,
+            run => Some(tracking::strategy_of_run(&Processes::new(self.system, self.schedule), run?)),
+        };
+        Ok(Some(Finding::new(
+            Player::Zero,
+            strategy.map(Grounds::Strategy),
+            Scope::Least(self.rounds.len() as u32),
+        )))
     }
 }
 
@@ -62,8 +69,9 @@ impl Contender for Interfaces<'_> {
         "interfaces"
     }
 
+    /// On a thread system with no bound, this ends if the target is coverable, and the cones do if it is not.
     fn ends(&self) -> bool {
-        self.bound().is_some()
+        self.bound().is_some() || self.schedule == UNLIMITED
     }
 
     fn advance(&mut self, meter: &mut Meter) -> Result<Option<Finding>, Halt> {

@@ -1,5 +1,7 @@
 //! Which engines take part in the race for a question.
 
+use std::borrow::Cow;
+
 use recurve_checker::rounds::UNLIMITED;
 use recurve_checker::rounds::processes::Processes;
 use recurve_checker::rounds::spotlight::Spotlight;
@@ -12,7 +14,7 @@ use recurve_games::multi_pushdown::MultiPushdown;
 use super::cones::Backward;
 use super::constraints::Constraints;
 use super::interfaces::Interfaces;
-use super::phases::Phases;
+use super::phases::{Phases, Question};
 use super::race::Field;
 use super::search::{Purpose, Search};
 use crate::{Backend, Options};
@@ -70,7 +72,7 @@ impl Lineup {
             field.push(Box::new(Search::new(Stacks::new(game), Purpose::Game("phases and stack symbols"))));
         }
         if matches!(self, Self::Combined | Self::Phases) {
-            field.push(Box::new(Phases::Stacks(game)));
+            field.push(Box::new(Phases::new(Question::Stacks(Cow::Borrowed(game)))));
         }
         field
     }
@@ -113,7 +115,7 @@ impl Lineup {
         if let Some(rounds) =
             rounds.filter(|_| lineup == Self::Phases || lineup == Self::Combined && !is_solo)
         {
-            field.push(Box::new(Phases::Rounds(system, rounds)));
+            field.push(Box::new(Phases::new(Question::Rounds(system, rounds))));
         }
         field
     }

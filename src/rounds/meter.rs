@@ -42,6 +42,11 @@ impl<'a> Meter<'a> {
         Self { budget, left: steps, unpolled: POLL }
     }
 
+    /// Sets `steps` aside for an attempt that may fail.
+    pub(super) fn share(&mut self, steps: usize) -> Result<Self, Halt> {
+        self.spend(steps).map(|()| Self::new(self.budget, steps as u64))
+    }
+
     /// Runs a solver that cannot count its steps, for as long as those that are left would take.
     pub(super) fn timed<T>(&self, solver: impl FnOnce(&Budget) -> Result<T, Error>) -> Result<T, Halt> {
         let slice = Duration::from_nanos(self.left.saturating_mul(NANOS_PER_STEP)).max(SHORTEST_SLICE);

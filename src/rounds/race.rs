@@ -25,8 +25,8 @@ pub(super) const BRIEF: u64 = 1 << 19;
 pub(super) enum Scope {
     /// Nothing.
     Asked,
-    /// The run that wins uses as few rounds as any.
-    Least,
+    /// This many rounds win, and no fewer.
+    Least(u32),
     /// Player 0 loses under every schedule.
     Always,
 }

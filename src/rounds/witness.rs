@@ -58,6 +58,7 @@ fn shortest<Node: std::hash::Hash + Eq + Clone, Label: Copy>(
     starts: impl Iterator<Item = Node>,
     is_goal: impl Fn(&Node) -> bool,
     successors: impl Fn(&Node) -> Vec<(Label, Node)>,
+    cost: impl Fn(&Node) -> usize,
     meter: &mut Meter,
 ) -> Result<(Node, Vec<Label>), Halt> {
     let mut seen: IndexMap<Node, Option<(usize, Label)>, FxBuildHasher> =
@@ -70,7 +71,7 @@ fn shortest<Node: std::hash::Hash + Eq + Clone, Label: Copy>(
             break;
         }
         let found = successors(node);
-        meter.spend(1 + found.len())?;
+        meter.spend(1 + found.iter().map(|(_, next)| cost(next)).sum::<usize>())?;
         found.into_iter().for_each(|(label, next)| _ = seen.entry(next).or_insert(Some((at, label))));
         at += 1;
     }
@@ -112,7 +113,7 @@ fn path(
         round.passages[cut as usize].iter().filter_map(leg).collect()
     };
     let ((start, _), legs) =
-        shortest((0..round.starts as u32).map(|cut| (cut, 0)), is_goal, successors, meter)?;
+        shortest((0..round.starts as u32).map(|cut| (cut, 0)), is_goal, successors, |_| 1, meter)?;
     Ok((round.cuts[start as usize].1, legs))
 }
 
@@ -156,6 +157,12 @@ fn moves(system: &System, duties: &[Duty], meter: &mut Meter) -> Result<Vec<Vec<
         stack: Vec::new(),
         has_moved: false,
     };
-    let (_, labels) = shortest([start].into_iter(), |now| now.left == 0 && is_met(now), successors, meter)?;
+    let (_, labels) = shortest(
+        [start].into_iter(),
+        |now| now.left == 0 && is_met(now),
+        successors,
+        |now| 16 + now.stack.len() / 2,
+        meter,
+    )?;
     Ok(labels.rsplit(Option::is_none).map(|turn| turn.iter().flatten().copied().collect()).collect())
 }

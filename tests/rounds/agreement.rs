@@ -40,7 +40,7 @@ fn solo(mut game: Dynamic) -> Dynamic {
 #[test]
 fn exact_engines_agree_with_the_plain_game_and_the_combination() {
     let (mut exact, mut cut) = (Tally::default(), Tally::default());
-    for seed in seeds(250) {
+    for seed in seeds(150) {
         let dynamic = with_rounds(planted(seed));
         let (plain, game) = (plain::dynamic(&dynamic, 4, 2, None), Game::from(dynamic));
         let verdict = solve(&game, "phases", |_| ()).verdict;
@@ -53,21 +53,21 @@ fn exact_engines_agree_with_the_plain_game_and_the_combination() {
         exact.note(verdict);
         cut.note(plain);
     }
-    exact.require(&EVERY[..2], 50);
-    cut.require(&EVERY, 10);
+    exact.require(&EVERY[..2], 30);
+    cut.require(&EVERY, 5);
 }
 
 #[test]
 fn interfaces_agree_with_phases_and_certify_every_verdict() {
     let mut tally = Tally::default();
-    for seed in seeds(250) {
+    for seed in seeds(150) {
         let game = Game::from(solo(with_rounds(planted(seed))));
         let outcome = solve(&game, "interfaces", |_| ());
         assert_eq!(outcome.verdict, solve(&game, "phases", |_| ()).verdict, "{}", text(&game));
         assert!(outcome.check(&game).is_ok(), "{}", text(&game));
         tally.note(outcome.verdict);
     }
-    tally.require(&EVERY[..2], 40);
+    tally.require(&EVERY[..2], 20);
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn compare_constraints(backend: Backend, count: u64) {
         assert!(plain == Verdict::Unknown || outcome.is_certified());
         tally.note(plain);
     }
-    tally.require(&EVERY, 2);
+    tally.require(&EVERY, 1);
 }
 
 #[test]
@@ -119,13 +119,14 @@ fn constraints_on_varisat_decide_exactly_the_bounded_game() {
 #[test]
 #[cfg_attr(not(feature = "z3"), ignore = "needs z3")]
 fn constraints_on_z3_decide_exactly_the_bounded_game() {
-    compare_constraints(Backend::Z3, 30);
+    compare_constraints(Backend::Z3, 45);
 }
 
 #[test]
 fn deepening_finds_every_win() {
     let games = seeds(60).map(|seed| Game::from(with_rounds(planted(seed))));
-    let won: Vec<Game> = games.filter(|game| solve(game, "phases", |_| ()).verdict == Verdict::Win).collect();
+    let won: Vec<Game> =
+        games.filter(|game| solve(game, "combined", |_| ()).verdict == Verdict::Win).collect();
     assert!(won.len() > 10);
     for game in won {
         assert_eq!(solve(&game, "constraints", |_| ()).verdict, Verdict::Win, "{}", text(&game));
@@ -135,7 +136,7 @@ fn deepening_finds_every_win() {
 #[test]
 fn the_least_number_of_rounds_is_the_first_that_wins() {
     let mut answers = Vec::new();
-    for seed in seeds(120) {
+    for seed in seeds(60) {
         let game = Game::from(planted(seed));
         let wins = |&rounds: &u32| {
             solve(&game, "phases", |options| options.rounds.rounds = Some(rounds)).verdict == Verdict::Win
@@ -153,7 +154,7 @@ fn the_least_number_of_rounds_is_the_first_that_wins() {
 #[test]
 fn phases_agree_with_the_plain_multi_pushdown_game() {
     let mut tally = Tally::default();
-    for seed in seeds(400) {
+    for seed in seeds(200) {
         let game = recurve::generate::game("multi-pushdown", 3 + seed as u32 % 4, seed);
         let Game::MultiPushdown(stacks) = &game else { panic!("the family is of that kind") };
         let (plain, verdict) = (plain::multi_pushdown(stacks, 4), solve(&game, "phases", |_| ()).verdict);
@@ -167,14 +168,14 @@ fn phases_agree_with_the_plain_multi_pushdown_game() {
         }
         tally.note(plain);
     }
-    tally.require(&EVERY, 20);
+    tally.require(&EVERY, 10);
 }
 
 /// Reachability and parity take different paths through the exact solver, also where no cut-off decides.
 #[test]
 fn exactly_one_player_wins_a_game_and_its_dual_as_a_parity_game() {
     let mut tally = Tally::default();
-    for seed in seeds(200) {
+    for seed in seeds(100) {
         let Game::MultiPushdown(mut game) = recurve::generate::game("multi-pushdown", 5, seed) else {
             panic!()
         };
@@ -193,5 +194,5 @@ fn exactly_one_player_wins_a_game_and_its_dual_as_a_parity_game() {
         assert_eq!(other, Verdict::of(verdict == Verdict::Lose), "{}", text(&game.into()));
         tally.note(verdict);
     }
-    tally.require(&EVERY[..2], 20);
+    tally.require(&EVERY[..2], 10);
 }

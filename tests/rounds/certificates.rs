@@ -98,18 +98,13 @@ fn interfaces_must_be_closed_and_cover_every_round() {
 
 #[test]
 fn cones_must_be_closed_and_exclude_the_start() {
-    // One thread holds the token, but the last step needs two.
-    let system = "3 3\n0 0 -> 1 1\n1 1 -> 0 0\n1 1 +> 1 2\n1 2 -> 1 0\n";
-    let game = formats::parse_game(system, Format::Tts).unwrap().game;
-    let question = json!({"target": {"shared": 0, "threads": [1]}, "claims": [{"grounds": {"cones": []}}]});
-    let mut stored = Stored(
-        json!({"recurve-certificate": 1, "verdict": "lose", "evidence": {"rounds": question}}),
-        vec![],
-    );
-    stored.refuse(&game, "the cones are not closed", |_| ());
-    stored.grounds("cones").push(json!([0, []]));
-    stored.refuse(&game, "holds the start", |_| ());
-    stored.refuse(&game, "malformed", |stored| stored.grounds("cones")[0] = json!([99, []]));
+    // There is one main thread, and each round it can spawn one more worker, so no search closes.
+    let game = formats::parse_game("2 3\n0 0 -> 1 1\n1 1 +> 1 2", Format::Tts).unwrap().game;
+    let stored = Stored::of(&game, "combined", |options| options.rounds.target = "1|1,1".parse().ok());
+    stored.refuse(&game, "the cones are not closed", |stored| _ = stored.grounds("cones").pop());
+    stored.refuse(&game, "holds the start", |stored| stored.grounds("cones").push(json!([0, []])));
+    stored.refuse(&game, "malformed", |stored| stored.grounds("cones").push(json!([99, []])));
+    stored.refuse(&game, "", |stored| stored.0["evidence"]["rounds"]["target"]["threads"] = json!([1, 2]));
 }
 
 #[test]
@@ -148,10 +143,10 @@ fn a_certificate_never_proves_a_wrong_verdict_on_a_changed_game() {
                 game.globals[game.rules[rule].from.0].owner =
                     game.globals[game.rules[rule].from.0].owner.opponent()
             }
-            _ => game.schedule = Schedule::Rounds(3 - u32::from(game.schedule == Schedule::Rounds(2)) * 2),
+            _ => game.schedule = Schedule::Rounds(if game.schedule == Schedule::Rounds(1) { 2 } else { 1 }),
         }
         let changed = Game::from(game);
-        if solve(&changed, "phases", |_| ()).verdict == Verdict::of(outcome.verdict == Verdict::Lose) {
+        if solve(&changed, "combined", |_| ()).verdict == Verdict::of(outcome.verdict == Verdict::Lose) {
             assert!(outcome.check(&changed).is_err(), "seed {seed}");
             flips += 1;
         }

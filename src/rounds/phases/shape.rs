@@ -9,9 +9,6 @@ use crate::rounds::meter::{Halt, Meter};
 
 /// The node, and the state of a shape, of the empty stack and of no other.
 pub(super) const EMPTY: u32 = 0;
-/// The most states that a shape may have before it is minimised. They multiply the kinds, so past that a crude
-/// shape serves better.
-const MOST_STATES: usize = 2_000;
 
 /// For each node, which stands for a set of stacks, the top symbols that they have and the node below each.
 pub(super) type Pile = Vec<Numbered<(SymbolId, u32)>>;
@@ -24,29 +21,33 @@ pub(super) struct Shape {
     pub entries: Vec<FixedBitSet>,
     /// The state of the stacks that are no part of any that occurs.
     pub dead: Option<u32>,
+    /// Whether it tells only if the stack is empty and which symbols it may hold.
+    pub is_crude: bool,
 }
 
 impl Shape {
-    /// The shape of the stacks that `pile` has at the nodes `tops`, which are listed by entry.
+    /// The shape of the stacks that `pile` has at the nodes `tops`, which are listed by entry. If that takes more
+    /// than `detail` states, it is crude.
     pub(super) fn new(
         pile: &Pile,
         tops: &[Vec<u32>],
         symbols: usize,
+        detail: usize,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
-        if let Some(shape) = Self::merging(pile, tops, symbols, |node| node, meter)? {
+        if let Some(shape) = Self::merging(pile, tops, symbols, (|node| node, detail), meter)? {
             return Ok(shape);
         }
-        let crude = Self::merging(pile, tops, symbols, |node| node.min(EMPTY + 1), meter)?;
-        Ok(crude.expect("two nodes have few subsets"))
+        let crude = Self::merging(pile, tops, symbols, (|node| node.min(EMPTY + 1), usize::MAX), meter)?;
+        Ok(Self { is_crude: true, ..crude.expect("there is no limit") })
     }
 
-    /// The subset construction, once the nodes of each `class` are merged. `None` if it grows too large.
+    /// The subset construction, once the nodes of each `class` are merged. `None` if it has over `most` states.
     fn merging(
         pile: &Pile,
         tops: &[Vec<u32>],
         symbols: usize,
-        class: impl Fn(u32) -> u32,
+        (class, most): (fn(u32) -> u32, usize),
         meter: &mut Meter,
     ) -> Result<Option<Self>, Halt> {
         let (mut useful, mut next) = (Numbered::from_iter(tops.iter().flatten().copied()), 0);
@@ -66,7 +67,7 @@ impl Shape {
             let mut successors = vec![Vec::new(); symbols];
             edges.into_iter().dedup().for_each(|(symbol, node)| successors[symbol].push(node));
             count += 1;
-            if count > MOST_STATES { Err(None) } else { Ok(successors) }
+            if count > most { Err(None) } else { Ok(successors) }
         });
         let (dfa, subsets) = match explored {
             Err(halt) => return halt.map_or(Ok(None), Err),
@@ -82,7 +83,7 @@ impl Shape {
         let labels = (0..subsets.len()).map(|state| (state as u32 == EMPTY, entries(state)));
         let (dfa, members) = dfa.minimise(labels, &mut |steps| meter.spend(steps))?;
         let dead = members.iter().position(|&member| subsets[member].is_empty()).map(|state| state as u32);
-        Ok(Some(Self { dfa, entries: members.into_iter().map(entries).collect(), dead }))
+        Ok(Some(Self { dfa, entries: members.into_iter().map(entries).collect(), dead, is_crude: false }))
     }
 
     /// The states that some stack has, with their symbols and successors of the same sort.

@@ -28,18 +28,22 @@ pub(super) struct Stage {
     pub within: Vec<FixedBitSet>,
 }
 
-/// The opening, and the stages of each phase that a play may reach.
-pub(super) fn explore(arena: &Stacks, meter: &mut Meter) -> Result<(Stage, Vec<Vec<Stage>>), Halt> {
+/// The opening, and the stages of each phase that a play may reach, with shapes of at most `detail` states.
+pub(super) fn explore(
+    arena: &Stacks,
+    detail: usize,
+    meter: &mut Meter,
+) -> Result<(Stage, Vec<Vec<Stage>>), Halt> {
     let mut phase = Phase::new(arena);
     let at_start =
         Tops::from_iter([(arena.game.start, vec![Numbered::from_iter([EMPTY]); arena.read.len()])]);
-    let mut opening = phase.stage(None, &at_start, meter)?;
+    let mut opening = phase.stage(None, &at_start, detail, meter)?;
     phase.follow(&mut opening, meter)?;
     let mut phases: Vec<Vec<Stage>> = Vec::new();
     while phases.len() < arena.game.phases as usize && phase.exits.iter().any(|exits| !exits.is_empty()) {
         let entered = phase.exits.iter().enumerate().filter(|(_, exits)| !exits.is_empty());
         let mut stages = entered
-            .map(|(stack, exits)| phase.stage(Some(stack), exits, meter))
+            .map(|(stack, exits)| phase.stage(Some(stack), exits, detail, meter))
             .collect::<Result<Vec<_>, _>>()?;
         phase = Phase::new(arena);
         stages.iter_mut().try_for_each(|stage| phase.follow(stage, meter))?;
@@ -84,12 +88,18 @@ impl<'a> Phase<'a> {
     }
 
     /// A stage that follows this phase, with its entries alone.
-    fn stage(&self, active: Option<usize>, entries: &Tops, meter: &mut Meter) -> Result<Stage, Halt> {
+    fn stage(
+        &self,
+        active: Option<usize>,
+        entries: &Tops,
+        detail: usize,
+        meter: &mut Meter,
+    ) -> Result<Stage, Halt> {
         let symbols = self.arena.game.symbols.len();
         let shape = |(stack, pile): (usize, _)| {
             let tops: Vec<Vec<u32>> =
                 entries.values().map(|tops| tops[stack].iter().copied().collect()).collect();
-            Shape::new(pile, &tops, symbols, meter)
+            Shape::new(pile, &tops, symbols, detail, meter)
         };
         let shapes = self.piles.iter().enumerate().map(shape).collect::<Result<_, _>>()?;
         let within = vec![FixedBitSet::with_capacity(symbols); self.piles.len()];
