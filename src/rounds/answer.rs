@@ -16,6 +16,10 @@ use crate::{Error, Options, Outcome};
 pub(super) fn solve(game: &Game, options: &Options, lineup: Lineup) -> Result<Outcome, Error> {
     let question = Question { options, lineup };
     let outcome = match game {
+        Game::MultiPushdown(_) if options.rounds.is_set() => {
+            let fault = "a multi-pushdown game has phases, and takes no flags about rounds or processes";
+            return Err(Error::Usage(fault.into()));
+        }
         Game::MultiPushdown(game) => match question.decide(|lineup| lineup.for_stacks(game), None, BRIEF)? {
             Ok(finding) => question.verdict(vec![(None, finding)]),
             Err(open) => Outcome::unknown(open.reason),
