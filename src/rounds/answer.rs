@@ -21,7 +21,12 @@ pub(super) fn solve(game: &Game, options: &Options, lineup: Lineup) -> Result<Ou
             return Err(Error::Usage(fault.into()));
         }
         Game::MultiPushdown(game) => match question.decide(|lineup| lineup.for_stacks(game), None, BRIEF)? {
-            Ok(finding) => question.verdict(vec![(None, finding)]),
+            Ok(finding) => {
+                let outcome = question.verdict(vec![(None, finding)]);
+                let note =
+                    format!("Player 0 {}s with {}.", outcome.verdict, counted(game.phases.into(), "phase"));
+                outcome.with_note(note)
+            }
             Err(open) => Outcome::unknown(open.reason),
         },
         _ => {

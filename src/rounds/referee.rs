@@ -50,9 +50,7 @@ pub(crate) fn used_rules(game: &Game, evidence: &Evidence) -> Option<Vec<u32>> {
 pub(crate) struct Standing {
     /// The configuration, in words.
     pub configuration: String,
-    /// Who moves or, if there are no options, who has won.
-    pub player: Player,
-    /// The moves: the number of each one's rule, and the move in words.
+    /// The moves, none if the play is over: the number of each one's rule, and the move in words.
     pub options: Vec<(u32, String)>,
     /// The option that the strategy takes, if it is the winner who moves.
     pub chosen: Option<usize>,
@@ -113,6 +111,6 @@ impl<'a> Referee<'a> {
             moves.iter().map(|&option| (option.rule, teller.tell(&scene, option).0.to_string())).collect();
         let own = self.strategy.0[self.node].first().filter(|_| player == self.winner);
         let chosen = own.and_then(|branch| moves.iter().position(|&option| option == branch.chosen()));
-        (Standing { configuration: teller.show(&scene), player, options, chosen }, moves)
+        (Standing { configuration: teller.show(&scene), options, chosen }, moves)
     }
 }

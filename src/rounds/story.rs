@@ -89,7 +89,7 @@ impl Line {
 /// Lists up to `most` moves of a checked strategy, depth first. A part that has been listed is referred to.
 fn unfold(teller: &impl Teller, strategy: &Strategy, most: usize) -> Vec<Line> {
     let start = teller.opening();
-    let (mut lines, mut listed) = (Vec::new(), FxHashMap::from_iter([(start.clone(), 0)]));
+    let (mut lines, mut listed) = (Vec::new(), FxHashMap::from_iter([((0, start.clone()), 0)]));
     // The positions on the way, each with its node, its next branch, the move that led to it, and its depth.
     let mut path = vec![(start, 0, 0, 0, 0)];
     while lines.len() < most
@@ -101,8 +101,8 @@ fn unfold(teller: &impl Teller, strategy: &Strategy, most: usize) -> Vec<Line> {
         let (told, reached) = teller.tell(&position, branch.chosen());
         let (step, is_case) = (lines.len() + 1, branches.len() > 1);
         let goes_on = !strategy.0[branch.node()].is_empty();
-        let then_as_after =
-            Some(*listed.entry(reached.clone()).or_insert(step)).filter(|&first| goes_on && first != step);
+        let then_as_after = Some(*listed.entry((branch.node(), reached.clone())).or_insert(step))
+            .filter(|&first| goes_on && first != step);
         lines.push(Line { step, after, player, told, then_as_after, depth, is_case });
         path.push((position, node, next + 1, after, depth));
         path.extend(

@@ -217,7 +217,7 @@ fn check_claim(
         (&Grounds::NoRun(bounds), Verdict::Unknown) if system.is_solo() => {
             let machine = Machine::new(system.game, schedule, bounds, Player::One)?;
             lrat::check(&Unrolling::new(&machine).cnf(), proof)?;
-            Ok(format!("no run of {words} wins within {bounds}; this says nothing of larger runs"))
+            Ok(format!("with {words}, no run wins within {bounds}; this says nothing of larger runs"))
         }
         _ => Err(Error::Grounds(verdict)),
     }
