@@ -102,8 +102,7 @@ impl Panel {
         for (engine, backend, name) in &self.engines {
             if applicable.iter().any(|&other| std::ptr::eq(other, *engine)) {
                 builtin::check_interruption(overall)?;
-                let budget = Budget::default().with_memory(overall.memory_limit()).with_timeout(self.timeout);
-                let options = Options { backend: *backend, certify: true, budget, ..self.options.clone() };
+                let options = self.options_for(engine, *backend);
                 answers
                     .push(Answer { solver: name.clone(), ..builtin::run(engine, game, options, overall)? });
             }
@@ -121,6 +120,20 @@ impl Panel {
             return Err(Error::Usage(reason.unwrap_or_else(|| "no chosen solver takes this game".into())));
         }
         Ok(Finding::new(answers, |answer| self.is_to_blame(answer)))
+    }
+
+    /// The options that `recurve solve` would have with this engine and back end, under a budget of their own.
+    fn options_for(&self, engine: &Engine, backend: Backend) -> Options {
+        Options {
+            engine: Some(engine.name.into()),
+            backend,
+            solver_command: self.options.solver_command.clone().filter(|_| backend == Backend::External),
+            certify: true,
+            budget: Budget::default()
+                .with_memory(self.options.budget.memory_limit())
+                .with_timeout(self.timeout),
+            ..self.options.clone()
+        }
     }
 
     /// Whether ending in this way is a fault. Recurve's own engines must never fail.

@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
 
 use indicatif::ProgressBar;
 use itertools::Itertools;
@@ -19,7 +20,12 @@ pub(super) use self::solve::solve;
 use super::{Exit, complain};
 use crate::formats::printable;
 use crate::output::write_stdout;
-use crate::{Budget, Error};
+use crate::{Budget, Error, Stop, process};
+
+/// How long the jobs have, at least, to notice an interruption.
+const GRACE: Duration = Duration::from_millis(450);
+/// What is said when a batch ends early.
+const UNFINISHED: &str = "some games are left";
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -130,7 +136,7 @@ pub(super) fn run(batch: &dyn Batch, flags: &Flags, json: bool, budget: &Budget)
     printer.finish()?;
     match worked {
         Err(Error::Stopped(stop)) => {
-            complain(format_args!("{stop}: some games are left"));
+            complain(format_args!("{stop}: {UNFINISHED}"));
             Ok(worse(exit, Exit::Unknown))
         }
         other => other.map(|()| exit),
@@ -161,10 +167,36 @@ fn in_parallel(
             started = started.and_then(|()| std::thread::Builder::new().spawn_scoped(scope, work).map(drop));
         }
         let started = started.map_err(Error::io("cannot start that many jobs"));
+        let mut records = std::iter::from_fn(move || receive(&receiver, budget));
         let result =
-            started.and_then(|()| receiver.into_iter().try_for_each(|(at, record)| done(at, record?)));
-        result.inspect_err(|_| budget.cancel())
+            started.and_then(|()| records.try_for_each(|(position, record)| done(position, record?)));
+        match result {
+            // The other jobs are ending too.
+            Err(Error::Stopped(Stop::Cancelled)) => records.for_each(drop),
+            Err(_) => budget.cancel(),
+            Ok(()) => {}
+        }
+        result
     })
+}
+
+/// The next message, until all jobs have ended.
+///
+/// A job that waits for input or checks a proof does not see an interruption, so the process then ends without it.
+fn receive<T>(receiver: &Receiver<T>, budget: &Budget) -> Option<T> {
+    let mut was_cancelled = false;
+    loop {
+        match receiver.recv_timeout(GRACE) {
+            Ok(message) => return Some(message),
+            Err(RecvTimeoutError::Disconnected) => return None,
+            Err(RecvTimeoutError::Timeout) if was_cancelled => {
+                process::kill_all();
+                complain(format_args!("{}: {UNFINISHED}", Stop::Cancelled));
+                std::process::exit(Exit::Unknown as i32);
+            }
+            Err(RecvTimeoutError::Timeout) => was_cancelled = budget.check() == Err(Stop::Cancelled),
+        }
+    }
 }
 
 /// Prints lines in the order of their positions, above a progress bar.
