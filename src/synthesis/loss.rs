@@ -9,14 +9,16 @@ use super::words::Words;
 use super::{conflict, environment, oracle};
 use crate::formats::{Input, Origin};
 use crate::report::Report;
-use crate::{Budget, Error, Options, Outcome, StrategyClass, Verdict};
+use crate::{Budget, Error, Options, Outcome, Stop, StrategyClass, Verdict};
 
 /// The most edges of a game that somebody may have written by hand, and would read an explanation of.
 const SMALL_GAME: usize = 500;
-/// The most edges of a game that is solved again for global strategies without being asked.
-const LARGE_GAME: usize = 2_000_000;
 /// How long explaining a program or a small game may take without being asked.
 const PATIENCE: Duration = Duration::from_secs(3);
+/// How long a larger game gets, besides a twentieth of the time so far: in a report for people, and in JSON.
+const GLANCE: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(2)];
+/// About the least time that solving for global strategies takes for each edge.
+const PER_EDGE: Duration = Duration::from_micros(1);
 
 struct Explainer<'a> {
     /// The game.
@@ -30,7 +32,7 @@ struct Explainer<'a> {
 }
 
 /// Adds the reasons for a loss to the report. Unless they are `demanded`, they take a few seconds at most for a
-/// program or a small game, and a twentieth of the time so far for any other.
+/// program or a small game, and a moment for any other.
 pub(super) fn explain(
     input: &Input,
     words: Words,
@@ -41,16 +43,20 @@ pub(super) fn explain(
 ) -> Result<(), Error> {
     let edges: usize = words.game.modules.iter().map(|module| module.edges.len()).sum();
     let is_readable = words.compiled.is_some() || edges <= SMALL_GAME && matches!(input.origin, Origin::Game);
-    let budget = match (demanded, is_readable) {
-        (true, _) => options.budget.clone(),
-        (false, _) if edges > LARGE_GAME => return Ok(()),
-        (false, true) => options.budget.child().with_timeout(PATIENCE),
-        (false, false) => {
-            options.budget.child().with_timeout(options.budget.elapsed() / 20 + Duration::from_millis(2))
-        }
+    let allowance = if is_readable {
+        PATIENCE
+    } else {
+        options.budget.elapsed() / 20 + GLANCE[usize::from(report.is_json())]
     };
-    let explainer = Explainer { game: &input.game, words, budget, in_full: demanded || is_readable };
+    let budget =
+        if demanded { options.budget.clone() } else { options.budget.child().with_timeout(allowance) };
+    // A script that solves many games has no use for stories, unless it says so.
+    let in_full = demanded || is_readable && (words.compiled.is_some() || !report.is_json());
+    let explainer = Explainer { game: &input.game, words, budget, in_full };
     let explained = match (options.class(&input.game), outcome.evidence()) {
+        (StrategyClass::Modular, _) if !demanded && PER_EDGE.mul_f64(edges as f64) > allowance => {
+            Err(Stop::Timeout.into())
+        }
         (StrategyClass::Modular, _) => explainer.modular(report),
         (
             _,

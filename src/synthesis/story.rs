@@ -34,7 +34,11 @@ impl Words<'_> {
     pub fn story(&self, play: &[Event], indent: &str) -> String {
         let Some(compiled) = self.compiled else {
             let stops = shortened(play.iter().filter_map(|&event| self.stop(event)).collect(), "...".into());
-            return format!("{indent}{}", stops.join(" -> "));
+            return format!(
+                "{indent}{} -> {}",
+                self.game.qualified_name(self.game.start.0, self.game.start.1),
+                stops.join(" -> ")
+            );
         };
         table(shortened(self.narrate(compiled, play), [String::new(), "...".into(), String::new()]), indent)
     }

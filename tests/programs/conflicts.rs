@@ -10,7 +10,7 @@ use recurve::generate;
 use recurve::internals::program::{self, conflict_games};
 use serde_json::json;
 
-use crate::support::{compile, example, report, text_report, wins};
+use crate::support::{compile, example, printed, report, text_report, wins};
 
 /// Checks the conflict of `game`, and says whether it has one. Any other loss must get its explanation too.
 fn check(game: Game) -> bool {
@@ -134,4 +134,15 @@ fn the_environment_s_win_ends_in_a_failure_or_a_loop() {
     assert!(text_report(&example("overrun")).contains("is not in 0..4"));
     let endless = text_report("goal terminate; proc main() { while input { skip; } }");
     assert!(endless.contains("the input is true") && endless.contains("back where it was"), "{endless}");
+}
+
+#[test]
+fn a_script_gets_the_conflict_of_a_game_only_if_it_asks() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("lock.json").display().to_string();
+    printed(&["convert", "examples/lock-conflict.prog", "--output", &path], 0);
+    let plain = printed(&["solve", &path, "--json"], 0);
+    assert!(plain.contains(r#""global":"win""#) && !plain.contains("conflict"), "{plain}");
+    assert!(printed(&["solve", &path, "--json", "--explain"], 0).contains(r#""conflict":"#));
+    assert!(printed(&["solve", &path], 0).contains("need incompatible things of `finish."));
 }
