@@ -75,7 +75,7 @@ impl<'a> Refinement<'a> {
         }
         let [before, after] =
             [&mut state, &mut next].map(|state| state.wires().map(|wire| *wire).collect_vec());
-        let (solver, cost) = (Incremental::new(&formula, options), 50 + formula.len() / 4);
+        let (solver, cost) = (Incremental::new(&formula, options), 100 + formula.len() / 2);
         Self { machine, solver, before, after, choice, is_last, survives, objects, counts, avoids, cost }
     }
 
@@ -86,6 +86,7 @@ impl<'a> Refinement<'a> {
         meter: &mut Meter,
     ) -> Result<Option<Strategy>, Halt> {
         let (prover, steps) = (self.machine.favoured.opponent(), self.machine.bounds.steps as usize);
+        meter.spend(self.cost * 16)?;
         let start: Valuation = self.machine.start().wires().map(|wire| *wire == TRUE).collect();
         if self.solve(&start, steps, meter)?.0 != prover {
             return Ok(None);

@@ -76,7 +76,7 @@ impl<A: Arena> Search<A> {
                         self.nodes.push(Node::Unexplored);
                         self.queue.push(Reverse((size, number as u32)));
                     }
-                    steps += if is_new { 12 + 2 * size } else { 4 + size / 2 };
+                    steps += if is_new { 12 + 4 * size } else { 4 + size };
                     number as u32
                 });
                 Node::Explored(owner, priority, successors.collect())
