@@ -22,13 +22,20 @@ pub(super) fn answer(game: &Game, options: &Options, solver: Solver) -> Result<O
     }
     let timing = board.objective.timing;
     let mut inquiry = Inquiry::new(Rc::new(board), solver, options.certify, Effort::new(&options.budget));
-    let open = inquiry.begin()?;
+    let mut open = (0..inquiry.winners.len() as u32).collect_vec();
+    if let Some(bound) = timing.and_then(|timing| timing.bound) {
+        open = bounds::spare_counting(&mut inquiry, bound, open)?;
+    }
+    if !open.is_empty() {
+        open = inquiry.solve_plain(&open)?;
+    }
     let mut bounds = match timing {
         Some(timing) if !open.is_empty() => {
             bounds::settle(&mut inquiry, timing.mode, open, options.global.max_bound)
         }
         _ => Bounds::default(),
     };
+    inquiry.economise();
     let mut outcome = match inquiry.winners[0] {
         Some(winner) => Outcome::new(Verdict::of(winner == Player::Zero)),
         None => Outcome::unknown(why_unknown(&bounds)),

@@ -1,8 +1,10 @@
-//! Timing conditions with no bound, where forgetting requests has not settled them.
+//! Timing conditions that take more than one reduced game.
 //!
 //! With no stack condition, a finitary game is won exactly if some uniform bound is (Chatterjee and Fijalkow,
 //! *Infinite-State Games with Finitary Conditions*, Proposition 6). That bound can be doubly exponential, and two
 //! bounds with the same result say nothing of the next. So the search for a bound proves wins only.
+
+use std::mem::take;
 
 use recurve_checker::global::{Gauge, Promise, Strategy};
 use recurve_games::{Growth, Player, TimingMode};
@@ -12,9 +14,11 @@ use super::pumping;
 use crate::Stop;
 
 /// The work that goes into the least bound of a game that is won and certified: about a second.
-const FOR_CURIOSITY: u64 = 200_000_000;
-/// The work that goes into a search that may never end: some seconds.
-const FOR_A_VERDICT: u64 = 2_000_000_000;
+const FOR_CURIOSITY: u64 = 50_000_000;
+/// The work that goes into a search that may never end, unless there is a time limit: some seconds.
+const FOR_A_VERDICT: u64 = 500_000_000;
+/// The largest bound that is counted up to at once.
+const MODEST: u32 = 16;
 
 /// What the search has found out about the first start.
 #[derive(Default)]
@@ -38,6 +42,34 @@ impl Bounds {
     }
 }
 
+fn within(bound: u32) -> Promise {
+    Promise { bound: Some(bound), ..Promise::default() }
+}
+
+/// Returns those of `open` that cannot be decided without counting up to the objective's large `bound`. Most games
+/// are lost for every bound, or won with a small one.
+pub(super) fn spare_counting(
+    inquiry: &mut Inquiry,
+    bound: u32,
+    mut open: Vec<u32>,
+) -> Result<Vec<u32>, Stop> {
+    if bound <= MODEST {
+        return Ok(open);
+    }
+    let mut attempt =
+        inquiry.attempt(Player::One, Promise { every_bound: true, ..Promise::default() }, &open)?;
+    inquiry.accept(Player::One, &mut attempt);
+    open = take(&mut attempt.won[0]);
+    let mut smaller = MODEST / 4;
+    while !open.is_empty() && smaller <= bound / 4 {
+        attempt = inquiry.attempt(Player::Zero, within(smaller), &open)?;
+        inquiry.accept(Player::Zero, &mut attempt);
+        open = take(&mut attempt.won[1]);
+        smaller *= 2;
+    }
+    Ok(open)
+}
+
 /// Decides what it can of the starts in `open`, trying bounds up to `max_bound` if one is given.
 pub(super) fn settle(
     inquiry: &mut Inquiry,
@@ -53,11 +85,24 @@ pub(super) fn settle(
             Some(_) => u64::MAX,
             None if is_all_certified => FOR_CURIOSITY,
             None if is_won && mode.is_uniform() && inquiry.winners.iter().all(Option::is_some) => u64::MAX,
+            None if inquiry.effort.budget.has_deadline() => u64::MAX,
             None => FOR_A_VERDICT,
         });
-        search(inquiry, open, max_bound.unwrap_or(u32::MAX), &mut bounds)
+        // Of all the refutations, only the last is worth any work.
+        let wanted = inquiry.wanted;
+        inquiry.wanted = &wanted[..wanted.len().min(1)];
+        let searched = search(inquiry, open, max_bound.unwrap_or(u32::MAX), &mut bounds);
+        inquiry.wanted = wanted;
+        searched
     });
     bounds.stop = result.err().filter(|_| !inquiry.effort.is_exhausted());
+    inquiry.effort.allow(FOR_CURIOSITY);
+    if let (Some(_), Some(refuted), None, false) =
+        (bounds.least(), bounds.refuted, &bounds.refutation, inquiry.wanted.is_empty())
+    {
+        // Without it, the certificate shows that the bound wins and not that it is the least.
+        _ = try_bound(inquiry, refuted, &[0], &mut bounds);
+    }
     bounds
 }
 
@@ -80,7 +125,7 @@ fn shortcuts(
                 inquiry.decide(Player::Zero, &open);
             }
             if !open.is_empty() {
-                let promise = Promise { stack: Some(Growth::Bounded), bound: None };
+                let promise = Promise { stack: Some(Growth::Bounded), ..Promise::default() };
                 let mut attempt = inquiry.attempt(Player::Zero, promise, &open)?;
                 if mode.is_uniform() {
                     inquiry.decide(Player::Zero, &attempt.won[0]);
@@ -105,7 +150,7 @@ fn search(
     let mut bound = 0;
     while !open.is_empty() {
         let had_first = open.contains(&0);
-        open = std::mem::take(&mut try_bound(inquiry, bound, &open, bounds)?.won[1]);
+        open = take(&mut try_bound(inquiry, bound, &open, bounds)?.won[1]);
         if had_first && !open.contains(&0) {
             bisect(inquiry, bounds)?;
         }
@@ -130,7 +175,7 @@ fn try_bound(
     starts: &[u32],
     bounds: &mut Bounds,
 ) -> Result<Attempt, Stop> {
-    let mut attempt = inquiry.attempt(Player::Zero, Promise { bound: Some(bound), stack: None }, starts)?;
+    let mut attempt = inquiry.attempt(Player::Zero, within(bound), starts)?;
     inquiry.accept(Player::Zero, &mut attempt);
     if attempt.won[0].contains(&0) {
         bounds.won = Some(bound);

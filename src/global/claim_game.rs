@@ -231,7 +231,7 @@ fn ways_out(arena: &Arena, neutral: u32, effort: &mut Effort) -> Result<Vec<BTre
 pub(super) fn solve(
     arena: &Arena,
     roots: &[u32],
-    certify: bool,
+    wanted: &[Player],
     effort: &mut Effort,
 ) -> Result<Solved, Stop> {
     let game = ClaimGame::new(arena, roots, Player::Zero, effort)?;
@@ -240,7 +240,7 @@ pub(super) fn solve(
     let mut plans = vec![game.plan(Player::Zero, &solution)];
     if !arena.nodes.iter().any(|node| matches!(node, Node::Call { .. })) {
         plans.push(game.plan(Player::One, &solution));
-    } else if certify && winners.contains(&Player::One) {
+    } else if wanted.contains(&Player::One) && winners.contains(&Player::One) {
         drop((game, solution));
         let dual = ClaimGame::new(arena, roots, Player::One, effort)?;
         plans.push(dual.plan(Player::One, &parity::solve(&dual.game, effort.budget)?));

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use itertools::Itertools;
 use recurve_checker::global::{Board, Gauge, Promise, Reduction, Strategy};
 use recurve_games::{Growth, Player};
 
@@ -33,8 +32,8 @@ pub(super) struct Inquiry<'a> {
     pub board: Rc<Board>,
     /// The engine.
     solver: Solver,
-    /// Whether every verdict should have a strategy.
-    certify: bool,
+    /// The players whose wins should have a strategy, however much work that is.
+    pub wanted: &'static [Player],
     /// What pays for the work.
     pub effort: Effort<'a>,
     /// The winner from each start, where known.
@@ -45,7 +44,8 @@ pub(super) struct Inquiry<'a> {
 
 impl<'a> Inquiry<'a> {
     pub fn new(board: Rc<Board>, solver: Solver, certify: bool, effort: Effort<'a>) -> Self {
-        Self { winners: vec![None; board.starts.len()], board, solver, certify, effort, found: vec![] }
+        let wanted: &[Player] = if certify { &[Player::Zero, Player::One] } else { &[] };
+        Self { winners: vec![None; board.starts.len()], board, solver, wanted, effort, found: vec![] }
     }
 
     /// The reduction that the objective comes to with no promise.
@@ -54,11 +54,10 @@ impl<'a> Inquiry<'a> {
             .expect("promising nothing always fits")
     }
 
-    /// Solves the reduced game of the objective itself, and returns the starts that this leaves undecided.
-    pub fn begin(&mut self) -> Result<Vec<u32>, Stop> {
+    /// Solves the reduced game of the objective itself from `starts`, and returns those that this leaves undecided.
+    pub fn solve_plain(&mut self, starts: &[u32]) -> Result<Vec<u32>, Stop> {
         let reduction = Self::plain_reduction(&self.board);
-        let starts = (0..self.board.starts.len() as u32).collect_vec();
-        let mut attempt = self.attempt(Player::Zero, Promise::default(), &starts)?;
+        let mut attempt = self.attempt(Player::Zero, Promise::default(), starts)?;
         let mut undecided = vec![];
         for player in [Player::Zero, Player::One] {
             if reduction.is_conclusive(&self.board, player) {
@@ -67,9 +66,6 @@ impl<'a> Inquiry<'a> {
                 undecided.append(&mut attempt.won[player.index()]);
             }
         }
-        if let Gauge::Audited(player) = reduction.gauge {
-            self.spare_counter(player);
-        }
         Ok(undecided)
     }
 
@@ -77,7 +73,7 @@ impl<'a> Inquiry<'a> {
     pub fn attempt(&mut self, player: Player, promise: Promise, starts: &[u32]) -> Result<Attempt, Stop> {
         let reduction = Reduction::new(self.board.objective, player, promise).expect("the promise fits");
         let reduced = Reduced::new(&self.board, reduction, starts, &mut self.effort)?;
-        let solved = (self.solver)(&reduced.arena, &reduced.roots, self.certify, &mut self.effort)?;
+        let solved = (self.solver)(&reduced.arena, &reduced.roots, self.wanted, &mut self.effort)?;
         let mut attempt = Attempt { won: [vec![], vec![]], found: [None, None] };
         starts
             .iter()
@@ -113,19 +109,16 @@ impl<'a> Inquiry<'a> {
         self.found.iter().find(|found| found.strategy.first_step(0).is_some())
     }
 
-    /// Tries to do without the counter by which `player` makes the stack unbounded.
+    /// Looks for a strategy from the first start that needs less memory. The verdict stands whatever comes of it.
     ///
     /// A strategy that has only a stack and comes back to a configuration can be made to come back for ever. So it
     /// makes the stack unbounded only if it makes it diverge, and the counter is needed exactly if that is lost.
-    fn spare_counter(&mut self, player: Player) {
-        let counts = |found: &Found| found.strategy.player == player && found.memory == Memory::Counter;
-        let Some(promise) = self.first().filter(|found| counts(found)).map(|found| found.strategy.promise)
-        else {
-            return;
-        };
-        // The verdict stands even if the budget runs out here.
-        if let Ok(mut attempt) =
-            self.attempt(player, Promise { stack: Some(Growth::Diverging), ..promise }, &[0])
+    pub fn economise(&mut self) {
+        let Some(Found { strategy, memory: Memory::Counter }) = self.first() else { return };
+        let (player, promise) =
+            (strategy.player, Promise { stack: Some(Growth::Diverging), ..strategy.promise });
+        if Self::plain_reduction(&self.board).gauge == Gauge::Audited(player)
+            && let Ok(mut attempt) = self.attempt(player, promise, &[0])
         {
             self.accept(player, &mut attempt);
         }

@@ -32,7 +32,7 @@ pub struct Options {
     /// Replace the bound of a uniform timing condition [default: find the least that wins]
     #[arg(long, value_name = "STEPS")]
     pub bound: Option<u32>,
-    /// Search for a bound up to this one, however long that takes [default: give up after some seconds' work]
+    /// Search for a bound up to this one, however long that takes [default: until `--timeout`, else for some seconds]
     #[arg(long, value_name = "STEPS")]
     pub max_bound: Option<u32>,
     /// Replace the rule for a player who cannot move

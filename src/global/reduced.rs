@@ -11,8 +11,8 @@ use rustc_hash::FxBuildHasher;
 use super::effort::{Effort, POSITION};
 use crate::Stop;
 
-/// Solves an arena from each of these roots. With the flag set, it goes on until every winner has a plan.
-pub(super) type Solver = fn(&Arena, &[u32], bool, &mut Effort) -> Result<Solved, Stop>;
+/// Solves an arena from each of these roots. It goes on until each of these players has a plan for her wins.
+pub(super) type Solver = fn(&Arena, &[u32], &[Player], &mut Effort) -> Result<Solved, Stop>;
 
 /// Who wins from each root, and how.
 pub(super) struct Solved {

@@ -46,8 +46,11 @@ pub enum Clock {
 /// What comes of a request that is not answered in time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Late {
-    /// It is dropped, which may happen finitely often.
-    Dropped,
+    /// Finitely many may be late, or never answered.
+    ///
+    /// The late request is kept until it is answered. Until then each request that is as urgent counts as late with
+    /// no need to time it: either the answer comes, and this was one lapse, or those are never answered either.
+    Excused,
     /// It must still be answered, and finitely many may be late.
     Owed,
     /// The timing condition has failed.
@@ -57,18 +60,27 @@ pub enum Late {
 /// Open requests as priority and age, from the oldest and least urgent to the youngest and most urgent.
 type Requests = SmallVec<[(u32, u32); 2]>;
 
+/// What a deadline remembers.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+struct Pending {
+    /// The late request that is kept, if any.
+    overdue: Option<u32>,
+    /// The requests that are being timed.
+    timed: Requests,
+}
+
 /// A clock with the memories that it has had.
 #[derive(Clone, Debug)]
 pub(super) struct Timer {
     /// The monitor.
     pub clock: Clock,
     /// The memories of a deadline, by number.
-    memories: IndexSet<Requests, FxBuildHasher>,
+    memories: IndexSet<Pending, FxBuildHasher>,
 }
 
 impl Timer {
     pub fn new(clock: Clock) -> Self {
-        Self { clock, memories: IndexSet::from_iter([Requests::new()]) }
+        Self { clock, memories: IndexSet::from_iter([Pending::default()]) }
     }
 
     /// The least and the greatest priority that it gives out, if it reads those in `read`.
@@ -99,19 +111,25 @@ impl Timer {
 
     fn count(&mut self, memory: u32, priority: u32, bound: u32, late: Late) -> (u32, u32) {
         let is_request = priority % 2 == 1;
-        let open =
-            self.memories[memory as usize].iter().filter(|&&(request, _)| is_request || request < priority);
-        let mut open: Requests =
-            open.map(|&(request, age)| (request, age.saturating_add(1).min(bound))).collect();
-        if is_request && open.last().is_none_or(|&(request, _)| priority < request) {
-            open.push((priority, 0));
+        let stays_open = |&request: &u32| is_request || request < priority;
+        let Pending { overdue, timed } = &self.memories[memory as usize];
+        let mut overdue = overdue.filter(stays_open);
+        let older = |&(request, age): &(u32, u32)| (request, age.saturating_add(1).min(bound));
+        let mut timed: Requests =
+            timed.iter().filter(|(request, _)| stays_open(request)).map(older).collect();
+        let mut is_late = is_request && overdue.is_some_and(|overdue| priority <= overdue);
+        if is_request && !is_late && timed.last().is_none_or(|&(request, _)| priority < request) {
+            timed.push((priority, 0));
         }
         // A request that is still open at the age of the bound can only be answered late.
-        let is_late = open.first().is_some_and(|&(_, age)| age == bound);
-        match late {
-            Late::Dropped if is_late => (IDLE, LATE),
-            Late::Fails if is_late => (FAILED, LATE),
-            _ => (self.memories.insert_full(open).0 as u32, if is_late { LATE } else { ON_TIME }),
+        if let Some(&(request, _)) = timed.first().filter(|&&(_, age)| age == bound) {
+            is_late = true;
+            match late {
+                Late::Fails => return (FAILED, LATE),
+                Late::Excused => (overdue, timed) = (Some(request), Requests::new()),
+                Late::Owed => {}
+            }
         }
+        (self.memories.insert_full(Pending { overdue, timed }).0 as u32, if is_late { LATE } else { ON_TIME })
     }
 }

@@ -102,7 +102,7 @@ fn statement(game: &Game, board: &Board, evidence: &Evidence, first: &Strategy) 
     let result = if first.player == Player::Zero { "wins" } else { "loses" };
     let mut words = format!("player 0 {result} `{}` with global strategies", board.objective);
     words += &evidence.question.in_words(game);
-    if let Some(bound) = first.promise.bound {
+    if let Some(bound) = first.promise.bound.filter(|_| first.player == Player::Zero) {
         let is_least = bound == 0 || evidence.below.is_some();
         words += &format!(", with the {}bound {bound}", if is_least { "least " } else { "" });
     }

@@ -9,9 +9,12 @@ use super::{Board, Clock, Error, Gauge, Late};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Promise {
-    /// The bound on waiting times that it is about, where the objective gives none.
+    /// The bound on waiting times that it is about, in place of the objective's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bound: Option<u32>,
+    /// That player 1 beats every bound, where the objective gives one.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub every_bound: bool,
     /// That the stack diverges where an unbounded one would do, or that player 0 keeps it bounded.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stack: Option<Growth>,
@@ -37,31 +40,30 @@ impl Reduction {
             (Some(Growth::Bounded), Gauge::Off) if player == Player::Zero => Gauge::Suffices(Player::One),
             (Some(growth), _) => return Err(Error::Promise(format!("a stack that is {growth}"))),
         };
-        let clock = match (objective.timing, promise.bound) {
-            (None, None) => Clock::Off,
-            (Some(Timing { mode, bound: None }), None) => {
-                Clock::Queue { forgets: matches!(mode, TimingMode::Finitary | TimingMode::Uniform) }
+        let clock = match objective.timing {
+            _ if promise.every_bound && promise.bound.is_some() => {
+                return Err(Error::Promise("two bounds".into()));
             }
-            (Some(Timing { mode, bound: None }), Some(bound))
-            | (Some(Timing { mode, bound: Some(bound) }), None) => {
-                let late = match mode {
-                    TimingMode::BoundedUniform => Late::Fails,
-                    TimingMode::Bounded => Late::Owed,
-                    _ => Late::Dropped,
-                };
-                Clock::Deadline { bound, late }
-            }
-            (_, Some(bound)) => return Err(Error::Promise(format!("the bound {bound}"))),
+            None if promise.bound.is_none() && !promise.every_bound => Clock::Off,
+            None => return Err(Error::Promise("a bound".into())),
+            Some(Timing { mode, bound }) => match promise.bound.or(bound).filter(|_| !promise.every_bound) {
+                None => Clock::Queue { forgets: matches!(mode, TimingMode::Finitary | TimingMode::Uniform) },
+                Some(bound) if mode == TimingMode::BoundedUniform => {
+                    Clock::Deadline { bound, late: Late::Fails }
+                }
+                Some(bound) if mode == TimingMode::Bounded => Clock::Deadline { bound, late: Late::Owed },
+                Some(bound) => Clock::Deadline { bound, late: Late::Excused },
+            },
         };
         Ok(Self { clock, gauge })
     }
 
     /// Whether `winner`, by winning this reduction, wins the objective of `board`.
     ///
-    /// Beating one bound says nothing of the others. A queue has no deadline, so it proves a win for player 0 only
+    /// Beating a bound says nothing of larger ones. A queue has no deadline, so it proves a win for player 0 only
     /// where each play that depends on it stays within finitely many configurations.
     pub fn is_conclusive(self, board: &Board, winner: Player) -> bool {
-        let Some(Timing { mode, bound: None }) = board.objective.timing else { return true };
+        let Some(Timing { mode, bound: asked }) = board.objective.timing else { return true };
         let or_unbounded = Some(StackCondition { op: Connective::Or, is: Growth::Unbounded });
         match (self.clock, winner) {
             (Clock::Queue { .. }, Player::Zero) => {
@@ -69,7 +71,9 @@ impl Reduction {
                 !mode.is_uniform() && (is_finite || board.objective.stack == or_unbounded)
             }
             (Clock::Queue { .. }, Player::One) => true,
-            _ => winner == Player::Zero,
+            (Clock::Deadline { bound, .. }, Player::Zero) => asked.is_none_or(|asked| bound <= asked),
+            (Clock::Deadline { bound, .. }, Player::One) => asked.is_some_and(|asked| asked <= bound),
+            (Clock::Off, _) => false,
         }
     }
 }

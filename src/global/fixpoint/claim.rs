@@ -45,7 +45,7 @@ impl Scale {
         self.last - self.first
     }
 
-    fn level_of_grade(&self, grade: u32) -> u32 {
+    pub fn level_of_grade(&self, grade: u32) -> u32 {
         let even = 2 * (grade + self.first);
         if even <= self.last { even } else { 2 * (self.worst_grade() - grade) + 1 }
     }

@@ -1,13 +1,14 @@
 //! Guesses which claims will be wanted.
 //!
 //! A module may have exponentially many least claims, while its callers need only a few. Starting from the roots that
-//! are still open, each call tells its callee two sets of exits: those after which the player has been shown to win,
-//! and those after which the opponent has not. These only steer which claims are kept, so they may ignore priorities
-//! and need not be complete.
+//! are still open, each call tells its callee how it may return: wherever the player has been shown to win, and, on
+//! trust, wherever the opponent has not. A return on trust may close a cycle, so it is tried with no priority, with
+//! her best, with all of her own and with all. Contexts only steer which claims are kept, and need not be right.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use itertools::Itertools;
 use recurve_checker::global::Node;
 
 use super::antichain::{Antichain, implies};
@@ -24,28 +25,45 @@ pub(super) fn guess(
     most: usize,
     effort: &mut Effort,
 ) -> Result<Vec<Vec<Rc<Claim>>>, Stop> {
-    let is_won = |node: u32, context: &Claim| implies(&own[node as usize], context);
-    let may_be_won =
-        |node: u32, context: &Claim| !opponent[node as usize].iter().any(|his| his.is_disjoint(context));
-    let mut contexts = vec![Vec::new(); opponent.len()];
-    let mut queue: VecDeque<(u32, Rc<Claim>)> = roots.map(|root| (root, Rc::default())).collect();
-    while let Some((node, context)) = queue.pop_front() {
-        let known: &mut Vec<Rc<Claim>> = &mut contexts[node as usize];
+    let levels = (0..=scale.worst_grade()).map(|grade| scale.level_of_grade(grade)).collect_vec();
+    let worst_own = levels.iter().rposition(|level| level % 2 == 0);
+    let trusts = [Some(levels.len() - 1), None, worst_own, Some(0)].into_iter().unique().collect_vec();
+    let is_lost =
+        |node: u32, context: &Claim| opponent[node as usize].iter().any(|his| his.is_disjoint(context));
+    let mut contexts: Vec<Vec<Rc<Claim>>> = vec![Vec::new(); own.len()];
+    let mut visits = vec![Vec::new(); own.len()];
+    let mut queue: VecDeque<_> =
+        roots.cartesian_product(trusts).map(|(root, trust)| (root, Rc::<Claim>::default(), trust)).collect();
+    while let Some((node, context, trust)) = queue.pop_front() {
+        let known = &mut contexts[node as usize];
         effort.spend(POSITION + known.len() as u64)?;
-        if known.len() == most || known.contains(&context) || !may_be_won(node, &context) {
+        let index = known.iter().position(|other| *other == context).unwrap_or(known.len());
+        if index == most || visits[node as usize].contains(&(index, trust)) || is_lost(node, &context) {
             continue;
         }
-        queue.extend(system.arena.steps(node).iter().map(|&(to, _)| (to, context.clone())));
-        if let Node::Call { entry, returns, .. } = &system.arena.nodes[node as usize] {
-            for is_allowed in [&is_won as &dyn Fn(u32, &Claim) -> bool, &may_be_won] {
-                let allowed = returns.iter().filter(|&&(_, to)| is_allowed(to, &context));
-                let exit =
-                    |&(exit, _): &(u32, u32)| Claim::exit(system.exit_number(exit), scale.worst_grade());
-                queue.push_back((*entry, Rc::new(Claim::union_of(&allowed.map(exit).collect::<Vec<_>>()))));
-            }
-            queue.extend(returns.iter().map(|&(_, to)| (to, context.clone())));
+        visits[node as usize].push((index, trust));
+        if index == known.len() {
+            known.push(context.clone());
         }
-        known.push(context);
+        let left = |level: u32| {
+            if level == scale.last { context.clone() } else { Rc::new(context.after(level, scale)) }
+        };
+        let steps = system.arena.steps(node).iter();
+        queue.extend(steps.map(|&(to, priority)| (to, left(scale.level(priority)), trust)));
+        let Node::Call { entry, returns, .. } = &system.arena.nodes[node as usize] else { continue };
+        let lefts = levels.iter().map(|&level| left(level)).collect_vec();
+        let mut allowed = Vec::new();
+        for &(exit, to) in returns {
+            effort.spend(POSITION + own[to as usize].len() as u64)?;
+            let proved = lefts.iter().rposition(|left| implies(&own[to as usize], left));
+            let trusted = trust.and_then(|trust| lefts[..=trust].iter().rposition(|left| !is_lost(to, left)));
+            allowed
+                .extend(proved.max(trusted).map(|grade| Claim::exit(system.exit_number(exit), grade as u32)));
+            if proved.is_none() || trusted > proved {
+                queue.push_back((to, lefts[trusted.unwrap_or(0)].clone(), trust));
+            }
+        }
+        queue.push_back((*entry, Rc::new(Claim::union_of(&allowed)), trust));
     }
     Ok(contexts)
 }

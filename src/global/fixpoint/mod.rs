@@ -185,18 +185,18 @@ impl Duel<'_> {
     }
 }
 
-/// Decides each root. Unless `certify` is set, a winner whose opponent was refuted first may be left with no plan.
+/// Decides each root. A winner who is not `wanted` may be left with no plan, if her opponent is refuted first.
 pub(super) fn solve(
     arena: &Arena,
     roots: &[u32],
-    certify: bool,
+    wanted: &[Player],
     effort: &mut Effort,
 ) -> Result<Solved, Stop> {
     let system = System::new(arena);
     let provers = [Player::Zero, Player::One].map(|player| Prover::new(&system, player));
     let mut duel = Duel { provers, roots };
     while let Some(next) = duel.next() {
-        if !certify && next.width > LAST_OPTIONAL_WIDTH && duel.winners().is_some() {
+        if !wanted.contains(&next.player) && next.width > LAST_OPTIONAL_WIDTH && duel.winners().is_some() {
             break;
         }
         if let Err(stop) = duel.pass(next.player, effort) {
