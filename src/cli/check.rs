@@ -11,6 +11,7 @@ use crate::formats::{self, ReadOptions};
 use crate::output::write_stdout;
 use crate::{Error, parity};
 
+/// Check a certificate, or a PGSolver solution, against a game
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Args {

@@ -39,6 +39,7 @@ impl Encoding {
     }
 }
 
+/// Write a game as a problem for another solver
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Args {

@@ -11,6 +11,7 @@ use crate::formats::{self, Format};
 use crate::generate::{Family, HARD, RANDOM};
 use crate::output::write_file;
 
+/// Write a random game, or one of a hard family
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(

@@ -10,6 +10,7 @@ use super::{Cli, Exit};
 use crate::Error;
 use crate::output::{write_file, write_stdout};
 
+/// Write the manual pages or a shell's completions
 #[derive(clap::Args)]
 #[group(multiple = false)]
 pub(super) struct Args {

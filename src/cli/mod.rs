@@ -29,7 +29,8 @@ struct Cli {
     command: Command,
 }
 
-// Only the chosen subcommand's flags are built, which is a third of the work on a small game.
+// Only the chosen subcommand's flags are built, which is a third of the work on a small game. Its
+// `Args` must repeat the summary, or the doc comment of a struct that it flattens would head its help.
 #[derive(Subcommand)]
 #[command(defer = true)]
 enum Command {

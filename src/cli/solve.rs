@@ -14,6 +14,7 @@ use crate::{
     Error, Options, Outcome, Verdict, engine, global, modular, parity, persistent, rounds, synthesis,
 };
 
+/// Decide whether player 0 wins a game
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Args {
@@ -100,7 +101,11 @@ fn spare_the_game(args: &Args, file: &Path) -> Result<(), Error> {
     let is_game = |path: &PathBuf| {
         path.canonicalize().is_ok_and(|path| file.canonicalize().is_ok_and(|file| file == path))
     };
-    if [&args.certificate, &args.options.parity.solution].into_iter().flatten().any(is_game) {
+    if [&args.certificate, &args.options.parity.solution, &args.synthesis.filled]
+        .into_iter()
+        .flatten()
+        .any(is_game)
+    {
         return Err(Error::Usage(format!("an output would overwrite the game {}", file.display())));
     }
     Ok(())

@@ -21,6 +21,17 @@ fn a_satisfiable_formula_shows_its_assignment() {
 }
 
 #[test]
+fn each_command_begins_its_help_with_its_summary() {
+    let desk = Desk::new();
+    let help = desk.expect("COLUMNS=200 recurve -h", 0, "Commands:").out;
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    for line in listed.take_while(|line| !line.starts_with("  help")) {
+        let (command, summary) = line.trim().split_once(' ').unwrap();
+        assert_eq!(desk.run(&format!("recurve {command} -h")).out.lines().next(), Some(summary.trim()));
+    }
+}
+
+#[test]
 fn exit_codes_follow_the_interface() {
     let desk = Desk::new();
     desk.expect("recurve solve examples/sites-clash.game --certificate lost", 0, "lose");

@@ -25,6 +25,7 @@ use crate::{Error, Options, Verdict};
 /// The time that each solver has for each game, unless `--timeout` says otherwise.
 const USUAL_TIMEOUT: Duration = Duration::from_secs(10);
 
+/// Compare engines and outside solvers, and say who is wrong
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(mut_arg("timeout", |flag| flag.help("The time that each solver has for each game [default: 10]")))]
