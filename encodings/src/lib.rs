@@ -11,8 +11,6 @@ mod cnf;
 #[doc(hidden)]
 pub mod modular;
 #[doc(hidden)]
-pub mod persistent;
-#[doc(hidden)]
 pub mod rounds;
 
 pub use cnf::{Cnf, Lit};

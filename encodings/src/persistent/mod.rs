@@ -1,1 +1,0 @@
-//! Formulas for persistent strategies.
