@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 /// How often the memory in use is looked up.
 const MEMORY_SAMPLE_MILLIS: u64 = 10;
+/// The bytes that are granted without finding out the limit, which takes a tenth of a short run.
+const TRIFLE: u64 = 1 << 20;
 
 /// Why a run stopped before it had an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -119,7 +121,7 @@ impl Budget {
             shared.in_use.store(memory::in_use(), Relaxed);
         }
         let needed = shared.in_use.load(Relaxed).saturating_add(bytes);
-        if needed > 0 && needed > self.memory_limit() { Err(Stop::Memory) } else { Ok(()) }
+        if needed > TRIFLE && needed > self.memory_limit() { Err(Stop::Memory) } else { Ok(()) }
     }
 
     /// The most memory, in bytes, that the process may use.

@@ -13,7 +13,6 @@ mod play;
 mod solve;
 
 use std::io::{ErrorKind, Write};
-use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
@@ -74,8 +73,8 @@ enum Exit {
     Unsatisfiable = 20,
 }
 
-/// Runs the command on the process's arguments.
-pub fn main() -> ExitCode {
+/// Runs the command on the process's arguments, and returns its exit code.
+pub fn main() -> u8 {
     let result = match Cli::parse().command {
         Command::Solve(args) => solve::run(&args),
         Command::Check(args) => check::run(&args),
@@ -88,7 +87,7 @@ pub fn main() -> ExitCode {
         Command::Generate(args) => generate::run(&args),
         Command::Manual(args) => manual::run(&args),
     };
-    ExitCode::from(result.unwrap_or_else(|error| fail(&error)) as u8)
+    result.unwrap_or_else(|error| fail(&error)) as u8
 }
 
 fn fail(error: &Error) -> Exit {

@@ -3,8 +3,6 @@
 //! Under `reach` it attracts the vertices that player 0 wins, and under `avoid` those that she loses. What is not
 //! known of an exit or a callee counts in her favour, so a loss holds for every way of filling in the rest.
 
-use std::ops::Range;
-
 use recurve_encodings::modular::{Arena, Instance, Kind, Vertex};
 
 /// For each vertex, whether it is assumed to win, or for an exit whether it may be used.
@@ -68,14 +66,49 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Evaluates the whole arena, and says whether the root wins. Only what is assumed of exits counts.
+    ///
+    /// It goes instance by instance, to stay in the cache: one is looked at again only once for all the callees
+    /// whose entries have been attracted in the meantime.
     pub(super) fn globally(&mut self, assumed: &Assumptions) -> bool {
-        self.attract::<true>(self.arena.vertices(), assumed, self.arena.root())
+        let instances = &self.arena.instances;
+        // The calls whose callees are attracted, as a list for each instance: the latest, and the one before each.
+        let (mut latest, mut calls) = (vec![usize::MAX; instances.len()], Vec::<(Vertex, usize)>::new());
+        let (mut waiting, mut turn) = (Vec::from_iter(0..instances.len()), 0);
+        let mut is_waiting = vec![true; instances.len()];
+        self.queue.clear();
+        while let Some(&number) = waiting.get(turn) {
+            let (instance, done) = (&instances[number], self.queue.len());
+            if turn < instances.len() {
+                self.seed::<true>(instance, assumed);
+            }
+            (turn, is_waiting[number]) = (turn + 1, false);
+            let mut next = std::mem::replace(&mut latest[number], usize::MAX);
+            while let Some(&(call, before)) = calls.get(next) {
+                self.notify(call);
+                next = before;
+            }
+            self.spread(done, assumed);
+            if self.ranks[instance.entry as usize] as usize <= done {
+                continue;
+            }
+            for &call in &self.callers[number] {
+                let caller = self.arena.instance_number(call);
+                calls.push((call, std::mem::replace(&mut latest[caller], calls.len())));
+                if !std::mem::replace(&mut is_waiting[caller], true) {
+                    waiting.push(caller);
+                }
+            }
+        }
+        self.wins(self.arena.root())
     }
 
     /// Evaluates one instance, and says whether its entry wins. A callee, or another vertex than the entry, loses
     /// if it is assumed to.
     pub(super) fn locally(&mut self, instance: &Instance, assumed: &Assumptions) -> bool {
-        self.attract::<false>(instance.vertices.clone(), assumed, instance.entry)
+        self.queue.clear();
+        self.seed::<false>(instance, assumed);
+        self.spread(0, assumed);
+        self.wins(instance.entry)
     }
 
     /// Whether `vertex` won when it was last evaluated.
@@ -107,18 +140,14 @@ impl<'a> Evaluator<'a> {
         &self.queue
     }
 
-    fn attract<const GLOBAL: bool>(
-        &mut self,
-        vertices: Range<Vertex>,
-        assumed: &Assumptions,
-        entry: Vertex,
-    ) -> bool {
+    /// Begins an evaluation of an instance, and queues the vertices that are attracted at once.
+    fn seed<const GLOBAL: bool>(&mut self, instance: &Instance, assumed: &Assumptions) {
         let (arena, reach) = (self.arena, self.arena.reach);
         let is = |vertex: Vertex, value| assumed[vertex as usize] == Some(value);
-        self.queue.clear();
-        for vertex in vertices {
+        for vertex in instance.vertices.clone() {
             let (kind, successors) = (arena.kind(vertex), arena.successors(vertex));
-            let is_lost = (is(vertex, false) && if GLOBAL { kind == Kind::Exit } else { vertex != entry })
+            let is_lost = (is(vertex, false)
+                && if GLOBAL { kind == Kind::Exit } else { vertex != instance.entry })
                 || (!GLOBAL && kind == Kind::Call && is(successors[0], false));
             let need = match (kind, reach) {
                 (_, true) if is_lost => i32::MAX,
@@ -136,26 +165,28 @@ impl<'a> Evaluator<'a> {
             }
             self.ranks[vertex as usize] = 0;
         }
-        let mut done = 0;
+    }
+
+    /// Attracts the vertices in the queue from `done` on, and all that follow from them within their instances.
+    fn spread(&mut self, mut done: usize, assumed: &Assumptions) {
         while let Some(&vertex) = self.queue.get(done) {
             done += 1;
             self.ranks[vertex as usize] = done as u32;
-            let mut notify = |from: Vertex| {
-                self.needs[from as usize] -= 1;
-                if self.needs[from as usize] == 0 {
-                    self.queue.push(from);
+            for edge in self.starts[vertex as usize]..self.starts[vertex as usize + 1] {
+                let Incoming { from, guard } = self.incoming[edge as usize];
+                if guard == UNGUARDED || assumed[guard as usize] == Some(true) {
+                    self.notify(from);
                 }
-            };
-            let edges = self.starts[vertex as usize] as usize..self.starts[vertex as usize + 1] as usize;
-            for &Incoming { from, guard } in &self.incoming[edges] {
-                if guard == UNGUARDED || is(guard, true) {
-                    notify(from);
-                }
-            }
-            if GLOBAL && arena.instance(vertex).entry == vertex {
-                self.callers[arena.instance_number(vertex)].iter().copied().for_each(notify);
             }
         }
-        self.wins(entry)
+    }
+
+    /// Tells `vertex` that one more of its successors is attracted.
+    #[inline]
+    fn notify(&mut self, vertex: Vertex) {
+        self.needs[vertex as usize] -= 1;
+        if self.needs[vertex as usize] == 0 {
+            self.queue.push(vertex);
+        }
     }
 }

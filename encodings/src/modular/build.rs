@@ -1,5 +1,6 @@
 //! Lays out the arena of a game: instance by instance, and within each breadth first from the entry.
 
+use recurve_games::parity::Graph;
 use recurve_games::recursive::{Module, Recursive, Source, Target};
 use recurve_games::{BoxId, Goal, ModuleId, NodeId, Player, Stuck};
 use rustc_hash::FxHashMap;
@@ -24,7 +25,6 @@ impl Arena {
             numbered: vec![0; instances.key_count()],
             calls: FxHashMap::default(),
             stuck: [None; 2],
-            callers: vec![Vec::new(); instances.summaries.len()],
             winnable: Vec::new(),
             instances: &instances,
         };
@@ -55,10 +55,8 @@ struct Builder<'a> {
     calls: FxHashMap<(BoxId, u32), Vertex>,
     /// The current instance's vertices for a stuck play that is lost, and for one that is won.
     stuck: [Option<Vertex>; 2],
-    /// For each instance, the calls to it.
-    callers: Vec<Vec<Vertex>>,
     /// The instances that hold a won vertex.
-    winnable: Vec<usize>,
+    winnable: Vec<u32>,
 }
 
 impl Builder<'_> {
@@ -119,10 +117,9 @@ impl Builder<'_> {
 
     fn expand_call(&mut self, site: BoxId, entry: u32) -> Kind {
         let (callee, owner) = (self.instances.callee(self.id, site, entry), self.module.boxes[site].owner);
-        self.callers[callee].push(self.arena.kinds.len() as Vertex);
-        // The callee's entry may have no number yet, so `finish` fills it in.
-        self.link(0, NO_MOVE);
-        for &exit in &self.instances.summaries[callee].exits {
+        // The callee's entry may have no number yet, so the callee's own stands in until `finish`.
+        self.link(callee, NO_MOVE);
+        for &exit in &self.instances.summaries[callee as usize].exits {
             let places = self.instances.edges.places(self.id, Source::Return(site, exit));
             let vertex = match places.len() {
                 0 => self.stuck_vertex(self.wins_stuck(owner)),
@@ -187,7 +184,7 @@ impl Builder<'_> {
     fn close(&mut self, kind: Kind, instance: usize) {
         let end = self.arena.successors.len() as u32;
         if kind == Kind::Demand && self.arena.starts.last() == Some(&end) {
-            self.winnable.push(instance);
+            self.winnable.push(instance as u32);
         }
         self.arena.kinds.push(kind);
         self.arena.instance_of.push(instance as u32);
@@ -195,15 +192,20 @@ impl Builder<'_> {
     }
 
     fn finish(self) -> Arena {
-        let Self { mut arena, callers, mut winnable, .. } = self;
-        for (instance, calls) in arena.instances.iter().zip(&callers) {
-            for &call in calls {
-                arena.successors[arena.starts[call as usize] as usize] = instance.entry;
-            }
+        let Self { mut arena, mut winnable, .. } = self;
+        let mut callees = Graph::default();
+        for instance in &arena.instances {
+            let calls =
+                instance.vertices.clone().filter(|&vertex| arena.kinds[vertex as usize] == Kind::Call);
+            callees.push(calls.map(|call| {
+                let first = &mut arena.successors[arena.starts[call as usize] as usize];
+                std::mem::replace(first, arena.instances[*first as usize].entry)
+            }));
         }
+        let callers = callees.reversed();
         while let Some(instance) = winnable.pop() {
-            if std::mem::take(&mut arena.instances[instance].must_return) {
-                winnable.extend(callers[instance].iter().map(|&call| arena.instance_number(call)));
+            if std::mem::take(&mut arena.instances[instance as usize].must_return) {
+                winnable.extend(callers.successors(instance));
             }
         }
         arena

@@ -54,15 +54,30 @@ impl<'a> Edges<'a> {
     /// Where the edges from `source` are in the index. Sources that have edges begin at different places.
     #[inline]
     pub fn places(&self, id: ModuleId, source: Source) -> Range<usize> {
-        let module = &self.game.modules[id];
-        let group = self.first_group[id] + group(module, source);
-        let all = self.starts[group] as usize..self.starts[group + 1] as usize;
+        let (module, all) = (&self.game.modules[id], self.of_group(self.group(id, source)));
         let Source::Return(_, exit) = source else { return all };
         let returns = &self.sorted[all.clone()];
         let before = returns.partition_point(|&position| exit_of(module, position) < exit);
         let count =
             returns[before..].iter().take_while(|&&position| exit_of(module, position) == exit).count();
         all.start + before..all.start + before + count
+    }
+
+    /// A number of its own for each node and each box of the game.
+    #[inline]
+    pub fn group(&self, id: ModuleId, source: Source) -> usize {
+        self.first_group[id] + group(&self.game.modules[id], source)
+    }
+
+    /// The number of groups.
+    pub fn group_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The places of the edges from a node, or from all returns to a box.
+    #[inline]
+    pub fn of_group(&self, group: usize) -> Range<usize> {
+        self.starts[group] as usize..self.starts[group + 1] as usize
     }
 
     /// The edge at one of the [places](Self::places).

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use recurve_encodings::Lit;
-use recurve_encodings::modular::{Instance, Kind, Vertex};
+use recurve_encodings::modular::{Arena, Instance, Kind, Vertex};
 
 use super::theory::{Shape, Theory};
 use crate::modular::evaluate::Evaluator;
@@ -53,9 +53,9 @@ fn settle(
     let mut is_waiting: Vec<bool> = (arena.instances.iter().zip(&theory.shapes))
         .map(|(instance, &shape)| shape != Shape::Switch && !theory.dead[instance.entry as usize])
         .collect();
-    // Instances are numbered breadth first from the root, so callees tend to come last.
+    // Breadth first from the root, callees tend to come last.
     let mut waiting: VecDeque<usize> =
-        (0..is_waiting.len()).rev().filter(|&number| is_waiting[number]).collect();
+        breadth_first(arena).into_iter().rev().filter(|&number| is_waiting[number]).collect();
     waiting
         .iter()
         .for_each(|&number| theory.candidate[arena.instances[number].entry as usize] = Some(!arena.reach));
@@ -81,6 +81,20 @@ fn settle(
         }
     }
     Ok(())
+}
+
+/// The instances that the root may call, the nearest first.
+fn breadth_first(arena: &Arena) -> Vec<usize> {
+    let (mut order, mut is_found, mut done) = (vec![0], vec![false; arena.instances.len()], 0);
+    is_found[0] = true;
+    while let Some(&number) = order.get(done) {
+        let calls =
+            arena.instances[number].vertices.clone().filter(|&vertex| arena.kind(vertex) == Kind::Call);
+        let callees = calls.map(|call| arena.instance_number(arena.successors(call)[0]));
+        order.extend(callees.filter(|&callee| !std::mem::replace(&mut is_found[callee], true)));
+        done += 1;
+    }
+    order
 }
 
 #[derive(Default)]

@@ -6,6 +6,7 @@
 //! group. An instance whose lemmas would cost more than its rules has those written out instead. Every clause is
 //! made with the witness that the checker will want.
 
+mod cautious;
 mod expand;
 mod explain;
 mod greedy;
@@ -33,6 +34,9 @@ const LEMMAS_PER_VERTEX: usize = 2;
 pub(super) fn solve(game: &Recursive, arena: &Arena, options: &Options) -> Result<Outcome, Error> {
     let mut evaluator = Evaluator::new(arena);
     let theory = Theory::new(&mut evaluator);
+    if cautious::wins(&theory, &mut evaluator, &options.budget)? {
+        return Ok(super::win(&evaluator));
+    }
     let mut search = Search {
         explainer: Explainer::new(&theory),
         theory,
