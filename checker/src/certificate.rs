@@ -77,7 +77,7 @@ impl Certificate {
         Self { version: FORMAT_VERSION, verdict, evidence }
     }
 
-    /// Reads the first line of a certificate, and leaves `input` at the proof that follows.
+    /// Reads the JSON object that begins a certificate, and leaves `input` at the proof that follows.
     pub fn read(input: &mut dyn BufRead) -> Result<Self, CheckError> {
         /// Just the version, for a certificate whose other fields this release may not know.
         #[derive(Deserialize)]
@@ -86,8 +86,7 @@ impl Certificate {
             version: u64,
         }
 
-        let mut line = Vec::new();
-        input.read_until(b'\n', &mut line).map_err(|error| CheckError::Unreadable(error.to_string()))?;
+        let line = read_object(input).map_err(|error| CheckError::Unreadable(error.to_string()))?;
         let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line);
         match serde_json::from_slice::<Self>(line) {
             Ok(certificate) if certificate.version == FORMAT_VERSION => Ok(certificate),
@@ -104,5 +103,19 @@ impl Certificate {
         let mut line = serde_json::to_vec(self)?;
         line.push(b'\n');
         out.write_all(&line)
+    }
+}
+
+/// The lines up to the first that ends in `}` with no indentation: the one that was written, or all that a JSON
+/// formatter has made of it.
+fn read_object(input: &mut dyn BufRead) -> io::Result<Vec<u8>> {
+    let mut text = Vec::new();
+    loop {
+        let length = input.read_until(b'\n', &mut text)?;
+        let line = &text[text.len() - length..];
+        if line.first().is_none_or(|first| !first.is_ascii_whitespace() && line.trim_ascii().ends_with(b"}"))
+        {
+            return Ok(text);
+        }
     }
 }

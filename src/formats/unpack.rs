@@ -6,6 +6,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 use std::rc::Rc;
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use liblzma::stream::{CONCATENATED, Stream};
 
 use crate::Error;
@@ -18,10 +19,12 @@ const GREATEST_RATIO: u64 = 100;
 /// The memory that an xz header may ask for. `xz -9` asks for 65 MiB.
 const XZ_MEMORY: u64 = 256 << 20;
 
-/// Opens a certificate or a proof, which may be compressed; `-` is standard input.
+/// Opens a certificate or a proof, which may be compressed or in UTF-16; `-` is standard input.
 pub(crate) fn open_stream(path: &Path) -> Result<Box<dyn BufRead>, Error> {
     let stream = open(path).and_then(|(raw, _)| unpack(raw));
     let stream = stream.map_err(Error::io(format!("cannot read {}", path.display())))?;
+    // Without a byte-order mark, the bytes pass as they are.
+    let stream = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(stream);
     Ok(Box::new(BufReader::with_capacity(BUFFER, stream)))
 }
 

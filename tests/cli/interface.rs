@@ -134,3 +134,21 @@ fn a_full_or_closed_output_is_no_panic() {
     );
     assert_eq!(run.err, "");
 }
+
+#[test]
+fn a_certificate_or_proof_may_be_indented_or_in_utf_16() {
+    let desk = Desk::new();
+    let as_utf_16 = |name: &str, text: &str| {
+        let units = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+        std::fs::write(desk.0.path().join(name), units).unwrap();
+    };
+    desk.expect("recurve solve examples/sites.game --certificate won", 0, "win");
+    let indented = format!("\n{:#}", desk.run("cat won").json());
+    desk.write("won", &indented);
+    desk.expect("recurve check examples/sites.game won", 0, "valid: win");
+    as_utf_16("won", &indented);
+    desk.expect("recurve check examples/sites.game won", 0, "valid: win");
+    desk.expect("recurve solve examples/pigeons.cnf --proof-dir .", 0, "lose");
+    as_utf_16("proof.lrat", &desk.run("cat proof.lrat").out);
+    desk.expect("recurve check-proof formula.cnf proof.lrat", 0, "valid: the formula is unsatisfiable");
+}
