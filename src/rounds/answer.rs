@@ -7,8 +7,9 @@ use recurve_checker::{Certificate, Verdict};
 use recurve_games::dynamic::Schedule;
 use recurve_games::{Game, Player};
 
-use super::lineup::Lineup;
-use super::race::{BRIEF, Field, Finding, LONG, Open, Scope, race};
+use super::lineup::{Lineup, Subject};
+use super::portfolio::race;
+use super::race::{BRIEF, Finding, LONG, Open, Scope};
 use super::tracking;
 use crate::{Error, Options, Outcome};
 
@@ -20,7 +21,7 @@ pub(super) fn solve(game: &Game, options: &Options, lineup: Lineup) -> Result<Ou
             let fault = "a multi-pushdown game has phases, and takes no flags about rounds or processes";
             return Err(Error::Usage(fault.into()));
         }
-        Game::MultiPushdown(game) => match question.decide(|lineup| lineup.for_stacks(game), None, BRIEF)? {
+        Game::MultiPushdown(game) => match question.decide(Subject::Stacks(game), None, BRIEF)? {
             Ok(finding) => {
                 let outcome = question.verdict(vec![(None, finding)]);
                 let note =
@@ -53,24 +54,20 @@ struct Question<'a> {
 impl Question<'_> {
     /// Races the engines. If the verdict has no evidence, those that give some get turns of up to `for_a_win`
     /// steps to show a win, and brief ones to certify a loss.
-    fn decide<'a>(
+    fn decide(
         &self,
-        field: impl Fn(Lineup) -> Field<'a>,
+        subject: Subject,
         longest: Option<u64>,
         for_a_win: u64,
     ) -> Result<Result<Finding, Open>, Error> {
-        let budget = &self.options.budget;
-        let mut found = race(field(self.lineup), longest, budget)?;
+        let mut found = race(subject, self.lineup, longest, self.options)?;
         if let Ok(finding) = &mut found
             && finding.grounds.is_none()
             && (finding.winner == Player::Zero || self.options.certify)
         {
             let longest = if finding.winner == Player::Zero { for_a_win } else { BRIEF };
-            if let Ok(second) = race(field(Lineup::Certifying), Some(longest), budget)? {
-                if second.winner != finding.winner {
-                    let names = format!("`{}` and `{}`", finding.engine, second.engine);
-                    return Err(Error::Solver(format!("the engines {names} disagree")));
-                }
+            if let Ok(second) = race(subject, Lineup::Certifying, Some(longest), self.options)? {
+                finding.agree_with(&second)?;
                 *finding = Finding { engine: finding.engine, ..second };
             }
         }
@@ -83,7 +80,7 @@ impl Question<'_> {
         schedule: Schedule,
         longest: Option<u64>,
     ) -> Result<Result<Finding, Open>, Error> {
-        self.decide(|lineup| lineup.for_processes(system, schedule, self.options), longest, LONG)
+        self.decide(Subject::Processes(system, schedule), longest, LONG)
     }
 
     fn fixed(&self, system: &System, schedule: Schedule) -> Result<Outcome, Error> {
@@ -103,7 +100,7 @@ impl Question<'_> {
         let mut best = match self.under(system, most, None)? {
             Ok(finding) if finding.winner == Player::Zero => finding,
             Ok(finding) => {
-                return Ok(self.loss(vec![(Some(most), finding)], format!("up to {}", in_words(most))));
+                return Ok(self.loss(vec![(Some(most), finding)], up_to(most)));
             }
             Err(open) => return Ok(self.unknown(open)),
         };
@@ -148,7 +145,7 @@ impl Question<'_> {
                 break;
             }
         }
-        Ok(doubt.map_or_else(|| self.loss(losses, format!("up to {}", in_words(most))), Outcome::unknown))
+        Ok(doubt.map_or_else(|| self.loss(losses, up_to(most)), Outcome::unknown))
     }
 
     fn least(&self, finding: Finding, rounds: u32, is_least: bool) -> Outcome {
@@ -198,4 +195,8 @@ impl Question<'_> {
         let evidence = Evidence { target: self.options.rounds.target.clone(), claims };
         Certificate::new(verdict, recurve_checker::Evidence::Rounds(evidence))
     }
+}
+
+fn up_to(most: Schedule) -> String {
+    format!("{}{}", if most == UNLIMITED { "" } else { "up to " }, in_words(most))
 }

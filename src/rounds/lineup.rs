@@ -36,6 +36,15 @@ pub(super) enum Lineup {
     Phases,
 }
 
+/// What the engines work on.
+#[derive(Clone, Copy)]
+pub(super) enum Subject<'a> {
+    /// A multi-pushdown game.
+    Stacks(&'a MultiPushdown),
+    /// A dynamic game under a schedule.
+    Processes(&'a System<'a>, Schedule),
+}
+
 /// The number of rounds that allows just the plays that `schedule` does. In one context, processes can only
 /// move in the order in which they join.
 pub(super) fn as_rounds(schedule: Schedule) -> Option<u32> {
@@ -65,8 +74,16 @@ impl Lineup {
         }
     }
 
+    /// The engines, ready to begin.
+    pub(super) fn field<'a>(self, subject: Subject<'a>, options: &'a Options) -> Field<'a> {
+        match subject {
+            Subject::Stacks(game) => self.for_stacks(game),
+            Subject::Processes(system, schedule) => self.for_processes(system, schedule, options),
+        }
+    }
+
     /// The engines for a multi-pushdown game.
-    pub(super) fn for_stacks(self, game: &MultiPushdown) -> Field<'_> {
+    fn for_stacks(self, game: &MultiPushdown) -> Field<'_> {
         let mut field: Field = Vec::new();
         if self != Self::Phases {
             field.push(Box::new(Search::new(Stacks::new(game), Purpose::Game("phases and stack symbols"))));
@@ -78,7 +95,7 @@ impl Lineup {
     }
 
     /// The engines for a dynamic game. Those that give evidence come before the one that does not.
-    pub(super) fn for_processes<'a>(
+    fn for_processes<'a>(
         self,
         system: &'a System<'a>,
         schedule: Schedule,

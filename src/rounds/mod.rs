@@ -12,6 +12,7 @@ mod lineup;
 mod meter;
 mod options;
 mod phases;
+mod portfolio;
 mod race;
 mod reduction;
 mod referee;

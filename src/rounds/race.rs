@@ -11,7 +11,7 @@ use recurve_games::Player;
 
 use super::meter::{Halt, Meter};
 use crate::proof::Proof;
-use crate::{Budget, Error};
+use crate::{Budget, Error, Stop};
 
 /// The steps of the first turn.
 const FIRST_TURN: u64 = 1 << 14;
@@ -46,6 +46,14 @@ pub(super) struct Finding {
 impl Finding {
     pub(super) fn new(winner: Player, grounds: Option<Grounds>, scope: Scope) -> Self {
         Self { winner, grounds, scope, engine: "" }
+    }
+
+    /// Fails unless `other` has the same winner.
+    pub(super) fn agree_with(&self, other: &Self) -> Result<(), Error> {
+        if self.winner == other.winner {
+            return Ok(());
+        }
+        Err(Error::Solver(format!("the engines `{}` and `{}` disagree", self.engine, other.engine)))
     }
 }
 
@@ -82,47 +90,103 @@ pub(super) trait Contender {
 /// The engines for one question, in the order of their turns.
 pub(super) type Field<'a> = Vec<Box<dyn Contender + 'a>>;
 
-/// Gives each contender turns of up to `longest` steps. With `None`, those that are sure to end have no limit.
-pub(super) fn race(
-    mut field: Field,
+/// Engines that take turns on one thread.
+pub(super) struct Race<'a> {
+    /// The engines.
+    field: Field<'a>,
+    /// The places of those that are still in it.
+    pub running: Vec<usize>,
+    /// The steps of the next turn.
+    pub steps: u64,
+    /// The most steps of a turn. With `None`, the engines that are sure to end have no limit.
     longest: Option<u64>,
-    budget: &Budget,
-) -> Result<Result<Finding, Open>, Error> {
-    let covered = |field: &Field| field.iter().filter_map(|contender| contender.covered()).join("; ");
-    let (mut running, mut steps) = ((0..field.len()).collect_vec(), FIRST_TURN);
-    let why = 'race: loop {
-        if let ([only], None) = (&running[..], longest)
-            && field[*only].ends()
-        {
-            steps = u64::MAX;
-        }
-        for place in std::mem::take(&mut running) {
-            let engine = field[place].name();
-            match field[place].advance(&mut Meter::new(budget, steps)) {
-                Ok(Some(finding)) => return Ok(Ok(Finding { engine, ..finding })),
-                Ok(None) => {}
-                Err(Halt::Spent) => running.push(place),
-                Err(Halt::Failed(Error::Stopped(stop))) => break 'race stop.to_string(),
-                Err(Halt::Failed(error)) => return Err(error),
+    /// Whether an engine has been taken out for its turns' length.
+    has_run_out: bool,
+}
+
+impl<'a> Race<'a> {
+    pub(super) fn new(field: Field<'a>, longest: Option<u64>) -> Self {
+        Self { running: (0..field.len()).collect(), field, steps: FIRST_TURN, longest, has_run_out: false }
+    }
+
+    /// Gives turns until there is a verdict, no engine is left, or the turns are over `pause` steps long.
+    pub(super) fn run(&mut self, pause: u64, budget: &Budget) -> Result<Option<Finding>, Error> {
+        while !self.running.is_empty() && self.steps <= pause {
+            if let ([only], None) = (&self.running[..], self.longest)
+                && self.field[*only].ends()
+            {
+                self.steps = u64::MAX;
             }
-            budget.set_progress(covered(&field));
+            for place in std::mem::take(&mut self.running) {
+                let engine = self.field[place].name();
+                match self.field[place].advance(&mut Meter::new(budget, self.steps)) {
+                    Ok(Some(finding)) => return Ok(Some(Finding { engine, ..finding })),
+                    Ok(None) => {}
+                    Err(Halt::Spent) => self.running.push(place),
+                    Err(Halt::Failed(error)) => return Err(error),
+                }
+                budget.set_progress(self.field.iter().filter_map(|contender| contender.covered()).join("; "));
+            }
+            self.lengthen(budget);
         }
-        if running.is_empty() {
-            break "nothing was decided within the bounds".into();
-        }
-        steps = steps.saturating_mul(2);
-        let is_patient = budget.has_deadline() && running.iter().all(|&place| !field[place].ends());
-        running.retain(|&place| match longest {
-            Some(longest) => steps <= longest,
-            None => steps <= LONG || is_patient || field[place].ends(),
+        Ok(None)
+    }
+
+    /// Doubles the turns, and takes out the engines that may not have them.
+    fn lengthen(&mut self, budget: &Budget) {
+        self.steps = self.steps.saturating_mul(2);
+        let (before, ends) = (self.running.len(), |place: usize| self.field[place].ends());
+        let is_patient = budget.has_deadline() && !self.running.iter().copied().any(ends);
+        self.running.retain(|&place| match self.longest {
+            Some(longest) => self.steps <= longest,
+            None => self.steps <= LONG || is_patient || ends(place),
         });
-        if running.is_empty() {
-            break "the search ran out; with `--timeout` it goes on until the time is up".into();
+        self.has_run_out |= self.running.len() < before;
+    }
+
+    /// What the engines at these places have established.
+    pub(super) fn leftovers(mut self, places: &[usize]) -> Leftovers {
+        Leftovers {
+            covered: places.iter().filter_map(|&place| self.field[place].covered()).collect(),
+            no_run: places.iter().find_map(|&place| self.field[place].take_no_run()),
+            has_run_out: self.has_run_out,
         }
-    };
-    let reason = match covered(&field) {
-        nothing if nothing.is_empty() => why,
-        covered => format!("{why} ({covered})"),
-    };
-    Ok(Err(Open { reason, no_run: field.iter_mut().find_map(|contender| contender.take_no_run()) }))
+    }
+}
+
+/// What engines with no verdict leave behind.
+#[derive(Default)]
+pub(super) struct Leftovers {
+    /// What they covered, in words.
+    covered: Vec<String>,
+    /// Bounds within which no run wins, with the proof.
+    no_run: Option<(Bounds, Proof)>,
+    /// Whether one could have gone on.
+    has_run_out: bool,
+}
+
+impl Leftovers {
+    /// These and those of other engines.
+    pub(super) fn and(mut self, other: Self) -> Self {
+        self.covered.extend(other.covered);
+        Self {
+            no_run: self.no_run.or(other.no_run),
+            has_run_out: self.has_run_out || other.has_run_out,
+            ..self
+        }
+    }
+
+    /// What to report, if the race ended by itself or for this reason.
+    pub(super) fn open(self, stop: Option<Stop>) -> Open {
+        let why = match stop {
+            Some(stop) => stop.to_string(),
+            None if self.has_run_out => {
+                "the search ran out; with `--timeout` it goes on until the time is up".into()
+            }
+            None => "nothing was decided within the bounds".into(),
+        };
+        let reason =
+            if self.covered.is_empty() { why } else { format!("{why} ({})", self.covered.join("; ")) };
+        Open { reason, no_run: self.no_run }
+    }
 }

@@ -1,5 +1,6 @@
 //! The examples and the two hardness constructions of Bollig, Lehaut and Sznajder.
 
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use fastrand::Rng;
@@ -130,6 +131,31 @@ fn the_game_of_a_sentence_is_won_exactly_if_it_has_a_model() {
 fn a_sentence_with_only_infinite_models_is_lost() {
     let endless = "forall x. exists y. x < y & (a(x) -> b(y)) & (exists z. a(z))";
     assert_eq!(solve(&sentence_game(endless, &[]).unwrap(), "phases", |_| ()).verdict, Verdict::Lose);
+}
+
+#[test]
+fn any_number_of_threads_gives_the_same_verdict() {
+    for (text, verdict) in [
+        ("forall x. exists y. x < y & (a(x) -> b(y))", Verdict::Lose),
+        ("exists x. exists y. x < y & a(x) & (forall z. z < y | b(z))", Verdict::Win),
+    ] {
+        let game = sentence_game(text, &[]).unwrap();
+        for threads in [1, 2, 9] {
+            let outcome = solve(&game, "combined", |options| options.threads = NonZeroUsize::new(threads));
+            assert_eq!(outcome.verdict, verdict, "{text} on {threads} threads");
+        }
+    }
+}
+
+#[test]
+fn a_timeout_stops_every_thread_and_says_what_was_covered() {
+    let game = machine_game("a inc 1 b; b inc 1 b; b zero 1 halt").unwrap();
+    let outcome = solve(&game, "combined", |options| {
+        options.threads = NonZeroUsize::new(9);
+        options.budget = Budget::default().with_timeout(Duration::from_millis(1500));
+    });
+    let reason = outcome.reason.unwrap();
+    assert!(reason.contains("time limit") && reason.matches("add up to less than").count() == 1, "{reason}");
 }
 
 #[test]
