@@ -1,12 +1,14 @@
 """The suites that compare recurve with itself."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from bench import Bench, report
-from measure import median
-from tables import Table
+from measure import Run, median
+from tables import Table, wall
 
 REPEATS = 3
+REPEAT_SECONDS = 5
 
 
 def generated(bench: Bench, family: str, size: int, extension: str = "json") -> Path:
@@ -41,6 +43,14 @@ def certificates(bench: Bench) -> Table:
     return table
 
 
+def fastest(bench: Bench, game: Path, flags: list[str]) -> Run:
+    """The best of several runs, since a busy machine slows down a large run more than a small one."""
+    runs: list[Run] = []
+    while len(runs) < REPEATS or wall(runs) < REPEAT_SECONDS:
+        runs.append(bench.solve(game, *flags))
+    return min(runs, key=lambda run: run.cpu)
+
+
 def scaling(bench: Bench) -> Table:
     pairs = {
         f"{family} 2,000": [bench.family(family, size, bench.seeds[0]) for size in (2000, 20000)]
@@ -51,9 +61,10 @@ def scaling(bench: Bench) -> Table:
         generated(bench, "chain", size) for size in (10_000, 100_000)
     ]
     table = Table(["game", "CPU s", "MB", "ten times the size: CPU s", "MB", "time grows", "memory grows"])
+    patient = replace(bench, limit=10 * bench.limit)
     for name, games in pairs.items():
         flags = ["--strategy", "global"] * name.endswith("global")
-        small, large = (median([bench.solve(game, *flags) for _ in range(REPEATS)]) for game in games)
+        small, large = (fastest(patient, game, flags) for game in games)
         growth = (
             [large.cpu / small.cpu, large.megabytes / small.megabytes] if large.answer else ["stopped"] * 2
         )
@@ -66,8 +77,12 @@ def threads(bench: Bench) -> Table:
         found = report(output)
         return found.get("rounds") and f"{'' if found.get('least') else 'at most '}{found['rounds']}"
 
-    table = Table(["system", "rounds that win", "CPU s", "wall s"])
+    table = Table(["system", "rounds that win", "CPU s", "wall s", "wall s on one thread"])
     for system in bench.corpus("tts-hard/*.tts"):
-        run = bench.solve(system, read=rounds)
-        table.rows.append([system.stem, run.answer or "stopped", run.cpu, run.wall])
+        run, alone = (
+            median([bench.solve(system, *flags, read=rounds) for _ in range(REPEATS)])
+            for flags in ([], ["--threads", "1"])
+        )
+        bench.compare(system, [run, alone])
+        table.rows.append([system.stem, run.answer or "stopped", run.cpu, run.wall, alone.wall])
     return table

@@ -17,13 +17,14 @@ from tables import Table
 
 ROOT = Path(__file__).resolve().parent.parent
 SUITES: dict[str, Callable[[Bench], Table]] = {
+    # A child's peak memory counts from its parent's, so this comes while that is still small.
+    "scaling": alone.scaling,
     "modular": lambda bench: peers.modular(bench, peers.LARGE),
     "modular-small": lambda bench: peers.modular(bench, peers.SMALL),
     "formulas": peers.formulas,
     "pushdown": peers.pushdown,
     "parity": peers.parity,
     "certificates": alone.certificates,
-    "scaling": alone.scaling,
     "threads": alone.threads,
 }
 
