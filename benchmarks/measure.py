@@ -28,6 +28,7 @@ class Run:
 def measure(command: Command, read: Reader, limit: float) -> Run:
     """Runs `command` for up to `limit` seconds. `read` finds the answer in its output, or gives None."""
     words = [str(word) for word in command]
+    forget_peak_memory()
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         child = subprocess.Popen(words, stdout=output, stderr=subprocess.STDOUT, start_new_session=True)
@@ -51,6 +52,12 @@ def measure(command: Command, read: Reader, limit: float) -> Run:
     if answer is None:
         raise RuntimeError(f"`{' '.join(words)}` gave no answer:\n{text[-2000:]}")
     return Run(answer, usage.ru_utime + usage.ru_stime, wall, megabytes)
+
+
+def forget_peak_memory() -> None:
+    """A child's peak memory counts from its parent's, which reading a large report has raised."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
 
 
 def kill(group: int) -> None:

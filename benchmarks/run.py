@@ -17,7 +17,7 @@ from tables import Table
 
 ROOT = Path(__file__).resolve().parent.parent
 SUITES: dict[str, Callable[[Bench], Table]] = {
-    # A child's peak memory counts from its parent's, so this comes while that is still small.
+    # A child's peak memory is at least its parent's size, so this comes while that is small.
     "scaling": alone.scaling,
     "modular": lambda bench: peers.modular(bench, peers.LARGE),
     "modular-small": lambda bench: peers.modular(bench, peers.SMALL),
