@@ -74,14 +74,13 @@ impl<'a> Evaluator<'a> {
         // The calls whose callees are attracted, as a list for each instance: the latest, and the one before each.
         let (mut latest, mut calls) = (vec![usize::MAX; instances.len()], Vec::<(Vertex, usize)>::new());
         let (mut waiting, mut turn) = (Vec::from_iter(0..instances.len()), 0);
-        let mut is_waiting = vec![true; instances.len()];
         self.queue.clear();
         while let Some(&number) = waiting.get(turn) {
             let (instance, done) = (&instances[number], self.queue.len());
             if turn < instances.len() {
                 self.seed::<true>(instance, assumed);
             }
-            (turn, is_waiting[number]) = (turn + 1, false);
+            turn += 1;
             let mut next = std::mem::replace(&mut latest[number], usize::MAX);
             while let Some(&(call, before)) = calls.get(next) {
                 self.notify(call);
@@ -93,10 +92,11 @@ impl<'a> Evaluator<'a> {
             }
             for &call in &self.callers[number] {
                 let caller = self.arena.instance_number(call);
-                calls.push((call, std::mem::replace(&mut latest[caller], calls.len())));
-                if !std::mem::replace(&mut is_waiting[caller], true) {
+                // The caller is waiting already if its first turn is still to come, or if it has a list.
+                if caller < turn && latest[caller] == usize::MAX {
                     waiting.push(caller);
                 }
+                calls.push((call, std::mem::replace(&mut latest[caller], calls.len())));
             }
         }
         self.wins(self.arena.root())

@@ -11,6 +11,7 @@
 
 use std::ops::Range;
 
+use recurve_games::parity::Graph;
 use recurve_games::recursive::{Recursive, Source, Target};
 use recurve_games::{BoxId, ModuleId, Name, NodeId};
 
@@ -73,6 +74,8 @@ pub struct Arena {
     pub reach: bool,
     /// The instances. The start's own is the first.
     pub instances: Vec<Instance>,
+    /// For each instance, the instance that each of its calls enters.
+    pub callees: Graph,
     /// The kind of each vertex.
     pub(super) kinds: Vec<Kind>,
     /// What each vertex stands for.

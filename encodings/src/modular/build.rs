@@ -1,6 +1,5 @@
 //! Lays out the arena of a game: instance by instance, and within each breadth first from the entry.
 
-use recurve_games::parity::Graph;
 use recurve_games::recursive::{Module, Recursive, Source, Target};
 use recurve_games::{BoxId, Goal, ModuleId, NodeId, Player, Stuck};
 use rustc_hash::FxHashMap;
@@ -193,16 +192,15 @@ impl Builder<'_> {
 
     fn finish(self) -> Arena {
         let Self { mut arena, mut winnable, .. } = self;
-        let mut callees = Graph::default();
         for instance in &arena.instances {
             let calls =
                 instance.vertices.clone().filter(|&vertex| arena.kinds[vertex as usize] == Kind::Call);
-            callees.push(calls.map(|call| {
+            arena.callees.push(calls.map(|call| {
                 let first = &mut arena.successors[arena.starts[call as usize] as usize];
                 std::mem::replace(first, arena.instances[*first as usize].entry)
             }));
         }
-        let callers = callees.reversed();
+        let callers = arena.callees.reversed();
         while let Some(instance) = winnable.pop() {
             if std::mem::take(&mut arena.instances[instance as usize].must_return) {
                 winnable.extend(callers.successors(instance));

@@ -88,9 +88,7 @@ fn breadth_first(arena: &Arena) -> Vec<usize> {
     let (mut order, mut is_found, mut done) = (vec![0], vec![false; arena.instances.len()], 0);
     is_found[0] = true;
     while let Some(&number) = order.get(done) {
-        let calls =
-            arena.instances[number].vertices.clone().filter(|&vertex| arena.kind(vertex) == Kind::Call);
-        let callees = calls.map(|call| arena.instance_number(arena.successors(call)[0]));
+        let callees = arena.callees.successors(number as u32).iter().map(|&callee| callee as usize);
         order.extend(callees.filter(|&callee| !std::mem::replace(&mut is_found[callee], true)));
         done += 1;
     }
