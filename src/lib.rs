@@ -1,7 +1,7 @@
 //! A certifying solver for two-player games on recursive programs.
 //!
 //! Build a game from the models in [`games`], or read one with [`formats::read_game`]. [`solve`] decides it, and
-//! [`check`] validates a certificate with code that shares nothing with the engines.
+//! [`check`] validates a certificate with code that cannot call an engine or a solver.
 //!
 //! ```
 //! use recurve::games::recursive::{Module, Recursive, Source, Target};
@@ -44,58 +44,40 @@
 //!
 //! What these pages show is the public API, and keeps working in later releases. Hidden items are not part of it.
 
-mod budget;
-mod engine;
-mod error;
-mod options;
-mod outcome;
-mod output;
-mod process;
-mod proof;
-mod report;
-mod sat;
-mod smt;
+// The layers, from the bottom up. `tests/layers.rs` holds each to those before it.
+mod runtime;
 
-mod crosscheck;
-mod draw;
-mod global;
-mod modular;
-mod parity;
-mod persistent;
-mod program;
-mod rounds;
-mod synthesis;
+mod backends;
+
+pub mod formats;
+
+mod question;
+
+mod engines;
+
+mod tools;
 
 #[doc(hidden)]
 pub mod cli;
-pub mod formats;
-#[doc(hidden)]
-pub mod generate;
 
-pub use budget::{Budget, Stop};
-pub use engine::solve;
-pub use error::Error;
-pub use global::Options as GlobalOptions;
-pub use options::{Backend, Options, StrategyClass};
-pub use outcome::Outcome;
-pub use parity::Options as ParityOptions;
-pub use persistent::Options as PersistentOptions;
+#[doc(hidden)]
+pub mod internals;
+
+pub use backends::Backend;
+pub use engines::solve;
+pub use question::{
+    GlobalOptions, Options, Outcome, ParityOptions, PersistentOptions, RoundsOptions, StrategyClass, Warning,
+};
 pub use recurve_checker::modular::{Plan, Strategy as ModularStrategy};
 pub use recurve_checker::{CheckError, Verdict};
 pub use recurve_games as games;
-pub use rounds::Options as RoundsOptions;
+pub use runtime::budget::{Budget, Stop};
+pub use runtime::error::Error;
+#[doc(hidden)]
+pub use tools::generate;
 
 /// Checks a stored certificate against `game`, and returns what it proves, in words.
 pub fn check(game: &games::Game, mut stored: impl std::io::BufRead) -> Result<String, CheckError> {
     let certificate = recurve_checker::Certificate::read(&mut stored)?;
     recurve_checker::check(game, &certificate, &mut stored)
-}
-
-/// Internals that this repository's tests, benchmarks and fuzz targets reach. Not public API.
-#[doc(hidden)]
-pub mod internals {
-    pub use crate::global::internals as global;
-    pub use crate::parity::internals as parity;
-    pub use crate::program::internals as program;
-    pub use crate::rounds::internals as rounds;
 }

@@ -1,14 +1,15 @@
 //! The stored form of a certificate: one line of JSON, and after it a clausal proof if the evidence needs one.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, BufRead, Write};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{CheckError, global, modular, parity, persistent, rounds};
+use crate::{CheckError, global, liveness, modular, parity, persistent, rounds, symbolic};
 
 /// The certificate format that this release writes. It reads every earlier one too.
-pub const FORMAT_VERSION: u64 = 1;
+pub const FORMAT_VERSION: u64 = 2;
 
 /// Whether player 0 has a winning strategy of the class that was asked about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -46,6 +47,8 @@ impl fmt::Display for Verdict {
 pub enum Evidence {
     /// About modular strategies.
     Modular(modular::Evidence),
+    /// About modular strategies, for goals about infinite plays.
+    Liveness(liveness::Evidence),
     /// About strategies with static memory.
     Persistent(persistent::Evidence),
     /// About global strategies in a game with one stack.
@@ -54,6 +57,8 @@ pub enum Evidence {
     Parity(parity::Evidence),
     /// About a game with bounded rounds, contexts or phases.
     Rounds(rounds::Evidence),
+    /// About a program, by formulas.
+    Symbolic(symbolic::Evidence),
 }
 
 /// A verdict with the evidence for it.
@@ -68,13 +73,17 @@ pub struct Certificate {
     /// Why it holds.
     #[doc(hidden)]
     pub evidence: Evidence,
+    /// The automata that the game was read with, by their flags, for reading it again. No check looks at them.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub automata: BTreeMap<String, String>,
 }
 
 impl Certificate {
     /// A certificate in the current format.
     #[doc(hidden)]
     pub fn new(verdict: Verdict, evidence: Evidence) -> Self {
-        Self { version: FORMAT_VERSION, verdict, evidence }
+        Self { version: FORMAT_VERSION, verdict, evidence, automata: BTreeMap::new() }
     }
 
     /// Reads the JSON object that begins a certificate, and leaves `input` at the proof that follows.
@@ -88,11 +97,12 @@ impl Certificate {
 
         let line = read_object(input).map_err(|error| CheckError::Unreadable(error.to_string()))?;
         let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line);
+        let is_known = |version| (1..=FORMAT_VERSION).contains(&version);
         match serde_json::from_slice::<Self>(line) {
-            Ok(certificate) if certificate.version == FORMAT_VERSION => Ok(certificate),
+            Ok(certificate) if is_known(certificate.version) => Ok(certificate),
             Ok(certificate) => Err(CheckError::Version(certificate.version)),
             Err(error) => Err(match serde_json::from_slice(line) {
-                Ok(Stamp { version }) if version != FORMAT_VERSION => CheckError::Version(version),
+                Ok(Stamp { version }) if !is_known(version) => CheckError::Version(version),
                 _ => CheckError::Unreadable(error.to_string()),
             }),
         }

@@ -1,7 +1,7 @@
 //! Checks certificates against games, without solving them.
 //!
-//! This crate, `recurve-games` and `recurve-encodings` are all that a verdict depends on. None of them can call
-//! an engine or a SAT solver. Certificates are untrusted: a bad one is refused with the reason.
+//! A verdict depends on this crate, `recurve-games`, `recurve-reductions` and `recurve-encodings`. None of them can
+//! call an engine or a SAT solver. Certificates are untrusted: a bad one is refused with the reason.
 //!
 //! The hidden modules define the evidence for each kind of question. Their stored form is stable, and their Rust
 //! types are not public API.
@@ -13,6 +13,8 @@ pub mod lrat;
 #[doc(hidden)]
 pub mod global;
 #[doc(hidden)]
+pub mod liveness;
+#[doc(hidden)]
 pub mod modular;
 #[doc(hidden)]
 pub mod parity;
@@ -20,6 +22,8 @@ pub mod parity;
 pub mod persistent;
 #[doc(hidden)]
 pub mod rounds;
+#[doc(hidden)]
+pub mod symbolic;
 
 use std::io::BufRead;
 
@@ -54,14 +58,29 @@ pub enum CheckError {
 /// `proof` is whatever follows the certificate's first line. It is streamed.
 pub fn check(game: &Game, certificate: &Certificate, proof: &mut dyn BufRead) -> Result<String, CheckError> {
     game.validate()?;
+    if let Game::Program(program) = game
+        && !matches!(certificate.evidence, Evidence::Symbolic(_))
+    {
+        let (game, _) = recurve_reductions::program::expand(program, &mut |_| true).map_err(|fault| {
+            CheckError::Evidence(format!("it is about the explicit game, and {}", fault.message).into())
+        })?;
+        return check(&game.into(), certificate, proof);
+    }
     let (verdict, won) = (certificate.verdict, certificate.verdict == Verdict::Win);
     match &certificate.evidence {
         // Only this family can prove something short of a verdict.
         Evidence::Rounds(evidence) => rounds::check(game, verdict, evidence, proof).map_err(Box::from),
         _ if verdict == Verdict::Unknown => return Err(CheckError::NoVerdict),
+        Evidence::Modular(modular::Evidence::Strategy(strategy))
+            if liveness::liveness_game(game).is_some() =>
+        {
+            liveness::check_plans(game, won, strategy).map_err(Box::from)
+        }
+        Evidence::Liveness(evidence) => liveness::check(game, won, evidence, proof).map_err(Box::from),
         Evidence::Modular(evidence) => modular::check(game, won, evidence, proof).map_err(Box::from),
         Evidence::Persistent(evidence) => persistent::check(game, won, evidence, proof).map_err(Box::from),
         Evidence::Global(evidence) => global::check(game, won, evidence).map_err(Box::from),
+        Evidence::Symbolic(evidence) => symbolic::check(game, won, evidence, proof).map_err(Box::from),
         Evidence::Parity(evidence) => parity::check(game, won, evidence).map_err(Box::from),
     }
     .map_err(CheckError::Evidence)

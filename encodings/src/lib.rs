@@ -6,11 +6,14 @@
 //! Only [`Cnf`] and [`Lit`] are public API. The hidden modules are shared with the checker and the solver.
 #![forbid(unsafe_code)]
 
-mod cnf;
-
+#[doc(hidden)]
+pub mod liveness;
 #[doc(hidden)]
 pub mod modular;
 #[doc(hidden)]
 pub mod rounds;
+#[doc(hidden)]
+pub mod symbolic;
 
-pub use cnf::{Cnf, Lit};
+#[doc(inline)]
+pub use recurve_games::cnf::{Cnf, Lit};

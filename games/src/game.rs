@@ -1,20 +1,24 @@
 //! A game of any kind.
 
+use std::sync::Arc;
+
 use crate::GameError;
+use crate::concurrent::Concurrent;
 use crate::dynamic::Dynamic;
 use crate::multi_pushdown::MultiPushdown;
 use crate::parity::Parity;
+use crate::program::code::Program;
 use crate::pushdown::Pushdown;
 use crate::recursive::Recursive;
 use crate::threads::Threads;
 
 macro_rules! kinds {
-    ($($(#[$doc:meta])* $kind:ident = $word:literal,)*) => {
+    ($($(#[$doc:meta])* $kind:ident($model:ty) = $word:literal,)*) => {
         /// A game of any kind.
         #[derive(Clone, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum Game {
-            $($(#[$doc])* $kind($kind),)*
+            $($(#[$doc])* $kind($model),)*
         }
 
         impl Game {
@@ -33,8 +37,8 @@ macro_rules! kinds {
             }
         }
 
-        $(impl From<$kind> for Game {
-            fn from(game: $kind) -> Self {
+        $(impl From<$model> for Game {
+            fn from(game: $model) -> Self {
                 Self::$kind(game)
             }
         })*
@@ -43,15 +47,31 @@ macro_rules! kinds {
 
 kinds! {
     /// Modules that call each other.
-    Recursive = "recursive",
+    Recursive(Recursive) = "recursive",
     /// A control state and one stack.
-    Pushdown = "pushdown",
+    Pushdown(Pushdown) = "pushdown",
     /// A finite graph with priorities.
-    Parity = "parity",
+    Parity(Parity) = "parity",
     /// Any number of pushdown processes, within a bound on rounds or contexts.
-    Dynamic = "dynamic",
+    Dynamic(Dynamic) = "dynamic",
     /// Several stacks, within a bound on phases.
-    MultiPushdown = "multi-pushdown",
+    MultiPushdown(MultiPushdown) = "multi-pushdown",
     /// A thread transition system, with a target to cover.
-    Threads = "threads",
+    Threads(Threads) = "threads",
+    /// A fixed set of pushdown threads, with a target to reach.
+    Concurrent(Concurrent) = "concurrent",
+    /// A program with holes, whose recursive game has not been built.
+    Program(Arc<Program>) = "program",
+}
+
+impl Game {
+    /// The program that this game is, or was expanded from. A recursive game may have been edited since.
+    #[doc(hidden)]
+    pub fn program(&self) -> Option<&Arc<Program>> {
+        match self {
+            Self::Program(program) => Some(program),
+            Self::Recursive(game) => game.expanded_from.0.as_ref(),
+            _ => None,
+        }
+    }
 }

@@ -1,13 +1,12 @@
 //! Dense typed indices. Each one indexes vectors and slices directly.
 
-use std::ops::{Index, IndexMut};
-
-use serde::{Deserialize, Serialize};
-
+/// Defines such an index.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! dense_index {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, ::serde::Serialize, ::serde::Deserialize)]
         #[serde(transparent)]
         pub struct $name(pub u32);
 
@@ -28,11 +27,11 @@ macro_rules! dense_index {
             }
         }
 
-        dense_index!(@index $name, [T]);
-        dense_index!(@index $name, Vec<T>);
+        $crate::dense_index!(@index $name, [T]);
+        $crate::dense_index!(@index $name, Vec<T>);
     };
     (@index $name:ident, $container:ty) => {
-        impl<T> Index<$name> for $container {
+        impl<T> ::std::ops::Index<$name> for $container {
             type Output = T;
 
             #[inline]
@@ -41,7 +40,7 @@ macro_rules! dense_index {
             }
         }
 
-        impl<T> IndexMut<$name> for $container {
+        impl<T> ::std::ops::IndexMut<$name> for $container {
             #[inline]
             fn index_mut(&mut self, id: $name) -> &mut T {
                 &mut self[id.index()]

@@ -10,6 +10,11 @@ mod ids;
 mod name;
 mod objective;
 
+#[doc(hidden)]
+pub mod program;
+
+pub mod cnf;
+pub mod concurrent;
 pub mod dynamic;
 pub mod multi_pushdown;
 pub mod parity;

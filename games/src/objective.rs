@@ -199,6 +199,29 @@ impl Goal {
     pub fn has_set(self) -> bool {
         !matches!(self, Self::Parity | Self::True)
     }
+
+    /// Whether the first visit to a marked position decides the play.
+    #[doc(hidden)]
+    pub fn stops_at_marks(self) -> bool {
+        matches!(self, Self::Reach | Self::Avoid)
+    }
+
+    /// Who wins a play that has ended undecided.
+    #[doc(hidden)]
+    pub fn winner_at_end(self) -> Player {
+        if self == Self::Avoid { Player::Zero } else { Player::One }
+    }
+}
+
+impl Stuck {
+    /// Who wins a play for `goal` in which `owner` cannot move.
+    #[doc(hidden)]
+    pub fn winner(self, owner: Player, goal: Goal) -> Player {
+        match self {
+            Self::Loses => owner.opponent(),
+            Self::Ends => goal.winner_at_end(),
+        }
+    }
 }
 
 impl TimingMode {

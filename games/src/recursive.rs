@@ -1,6 +1,10 @@
 //! Recursive game graphs (Alur, La Torre and Madhusudan, *Modular Strategies for Recursive Game Graphs*).
 
+use std::sync::Arc;
+
 use crate::error::require;
+use crate::program::code::Program;
+use crate::pushdown::Counter;
 use crate::{BoxId, GameError, ModuleId, Name, NodeId, Objective, Player, Position, Stuck};
 
 /// A game on modules that call each other.
@@ -13,9 +17,27 @@ pub struct Recursive {
     pub start: (ModuleId, NodeId),
     /// What player 0 must achieve.
     pub objective: Objective,
+    /// What she must also keep bounded.
+    pub counters: Vec<Counter<(ModuleId, NodeId)>>,
     /// What happens when a player cannot move.
     pub stuck: Stuck,
+    /// The program that it was expanded from.
+    #[doc(hidden)]
+    pub expanded_from: ExpandedFrom,
 }
+
+/// The program that a game was expanded from, if any. It plays no part in comparing games.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default)]
+pub struct ExpandedFrom(pub Option<Arc<Program>>);
+
+impl PartialEq for ExpandedFrom {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for ExpandedFrom {}
 
 /// One procedure.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -133,7 +155,14 @@ impl Module {
 impl Recursive {
     /// A game in which a play ends when a player cannot move.
     pub fn new(modules: Vec<Module>, start: (ModuleId, NodeId), objective: impl Into<Objective>) -> Self {
-        Self { modules, start, objective: objective.into(), stuck: Stuck::Ends }
+        Self {
+            modules,
+            start,
+            objective: objective.into(),
+            counters: vec![],
+            stuck: Stuck::Ends,
+            expanded_from: ExpandedFrom(None),
+        }
     }
 
     /// The module that a box of `module` calls.
@@ -176,6 +205,9 @@ impl Recursive {
         self.objective.validate()?;
         require(&self.modules, self.start.0.index(), || "the start module".into())?;
         require(&self.modules[self.start.0].nodes, self.start.1.index(), || "the start node".into())?;
+        Counter::validate_all(&self.counters, self.objective, |&(module, node)| {
+            self.modules.get(module.index()).is_some_and(|module| node.index() < module.nodes.len())
+        })?;
         let mut listed = Vec::new();
         self.modules.iter().try_for_each(|module| self.validate_module(module, &mut listed))
     }

@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 
 use recurve_games::Game;
+use recurve_games::threads::Target;
+use recurve_reductions::rounds::question::Posed;
 
+use super::limits::Limits;
 use super::{Exit, complain};
-use crate::Error;
 use crate::formats::{self, Format, ReadOptions};
-use crate::output::write_file;
+use crate::runtime::output::write_file;
+use crate::{Error, Options};
 
 /// A kind of game that others convert to.
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -24,7 +27,7 @@ enum Kind {
 pub(super) struct Args {
     /// The game; `-` is standard input
     file: PathBuf,
-    /// The format to write: json, game, pdg or pg [default: by the extension of OUT, else game for a .json file and json for others]
+    /// The format to write: json, game, pdg, pg or pds [default: by the extension of OUT, else game for a .json file and json for others]
     #[arg(long, value_name = "FORMAT", ignore_case = true, hide_possible_values = true)]
     to: Option<Format>,
     /// Turn the game into this kind, with the same winner under global strategies
@@ -33,13 +36,29 @@ pub(super) struct Args {
     /// Where to write it
     #[arg(long, short, value_name = "OUT", default_value = "-")]
     output: PathBuf,
+    /// The start of a .tts or .pds file, as for `solve`
+    #[arg(long, value_name = "START")]
+    init: Option<String>,
+    /// The target of a .tts or .pds file, as for `solve`
+    #[arg(long, value_name = "TARGET")]
+    target: Option<Target>,
+    /// The rounds of the dynamic game that is written [default: its own, or no bound]
+    #[arg(long, value_name = "N")]
+    rounds: Option<u32>,
     #[command(flatten)]
     read: ReadOptions,
+    #[command(flatten)]
+    limits: Limits,
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit, Error> {
+    args.limits.enforce(|_| convert(args))
+}
+
+fn convert(args: &Args) -> Result<Exit, Error> {
     let format = target_format(args)?;
-    let original = formats::read_game(&args.file, &args.read)?.game;
+    let original = formats::read_game(&args.file, &args.read)?.explicit()?.game;
+    let original = as_asked(original, args, format)?;
     let converted = match args.kind {
         Some(Kind::Recursive) => Some(formats::to_recursive(&original)?.into()),
         Some(Kind::Pushdown) => Some(formats::to_pushdown(&original)?.into()),
@@ -62,6 +81,24 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
         complain("note: only the first of the queries is kept, as the start");
     }
     Ok(Exit::Success)
+}
+
+/// `game` with the start, the target and the rounds that the flags give.
+fn as_asked(game: Game, args: &Args, format: Format) -> Result<Game, Error> {
+    let mut options = Options::default();
+    let asked = &mut options.rounds;
+    (asked.init, asked.target, asked.rounds) = (args.init.clone(), args.target.clone(), args.rounds);
+    match format {
+        _ if !options.rounds.is_set() => Ok(game),
+        Format::Pds if args.rounds.is_some() => {
+            Err(Error::Usage("a `.pds` file has no place for `--rounds`".into()))
+        }
+        Format::Pds => options.rephrased(&game),
+        _ => Ok(match options.posed(&game)? {
+            Posed::Processes(game) => game.into(),
+            Posed::Stacks(game) => game.into(),
+        }),
+    }
 }
 
 fn target_format(args: &Args) -> Result<Format, Error> {

@@ -1,43 +1,24 @@
 //! `recurve encode`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
-use recurve_games::Game;
-
-use super::Exit;
+use super::limits::Limits;
+use super::{Exit, flags};
 use crate::formats::{self, ReadOptions};
-use crate::output::write_file;
-use crate::{Error, Options, StrategyClass, global, modular, parity, rounds};
+use crate::question::{Encoding, engine};
+use crate::runtime::output::write_file;
+use crate::{Error, Options, StrategyClass, engines};
 
-/// A format that other solvers read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Encoding {
-    /// A CNF formula
-    Dimacs,
-    /// An SMT-LIB 2 script
-    Smtlib,
-    /// A quantified CNF formula
-    Qdimacs,
-    /// A finite parity game
-    Pgsolver,
-}
-
-impl Encoding {
-    /// Writes the question that `options` asks about `game`.
-    pub(crate) fn write(self, game: &Game, options: &Options, out: &mut dyn Write) -> Result<(), Error> {
-        let family = match (options.class(game), game) {
-            (StrategyClass::Modular, _) => modular::encode,
-            (StrategyClass::Persistent, _) => {
-                return Err(Error::Usage("only modular and global strategies have an encoding".into()));
-            }
-            (_, Game::Parity(_)) if !options.global.is_rephrased() => parity::encode,
-            (_, Game::Recursive(_) | Game::Pushdown(_) | Game::Parity(_)) => global::encode,
-            _ => rounds::encode,
-        };
-        family(game, options, self, out)
-    }
-}
+flag_values!(Encoding {
+    Dimacs: "dimacs", "A CNF formula";
+    Smtlib: "smtlib", "An SMT-LIB 2 script";
+    Qdimacs: "qdimacs", "A quantified CNF formula";
+    Pgsolver: "pgsolver", "A finite parity game";
+    Asp: "asp", "An answer-set program, for a modular game";
+    AspAcyclic: "asp-acyclic", "The same, with clingo's `#edge` against cycles";
+    Sygus: "sygus", "A SyGuS problem, for a program";
+    Chc: "chc", "Constrained Horn clauses, for a program with no holes";
+});
 
 /// Write a game as a problem for another solver
 #[derive(clap::Args)]
@@ -55,11 +36,27 @@ pub(super) struct Args {
     options: Options,
     #[command(flatten)]
     read: ReadOptions,
+    #[command(flatten)]
+    limits: Limits,
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit, Error> {
-    let input = formats::read_game(&args.file, &args.read)?;
-    input.game.validate()?;
-    write_file(&args.output, |out| args.to.write(&input.game, &args.options, out))?;
-    Ok(Exit::Success)
+    args.limits.enforce(|budget| {
+        let options = Options { budget: budget.clone(), ..args.options.clone() };
+        let input =
+            formats::read_game(&args.file, &ReadOptions { keeps_programs: true, ..args.read.clone() })?;
+        let input = if let Encoding::Sygus | Encoding::Chc = args.to { input } else { input.explicit()? };
+        flags::warn(flags::review_question(&input, &options)?);
+        if matches!(args.to, Encoding::Asp | Encoding::AspAcyclic)
+            && options.class(&input.game) != StrategyClass::Modular
+        {
+            return Err(Error::Usage("only modular strategies are encoded as answer-set programs".into()));
+        }
+        // A question that no engine takes has no encoding either, and the game's own must not stand in for it.
+        if engine::applicable(engines::TABLE, &input.game, &options).next().is_none() {
+            return Err(engine::unsupported(engines::TABLE, &input.game, &options));
+        }
+        write_file(&args.output, |out| engines::encode(&input.game, &options, args.to, out))?;
+        Ok(Exit::Success)
+    })
 }

@@ -1,29 +1,27 @@
 //! `--timeout`, `--memory` and Ctrl-C, and the thread that enforces them and shows progress.
 
 use std::io::IsTerminal;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::sync::mpsc;
+use std::time::Duration;
 
 use indicatif::ProgressBar;
 
+use super::{Exit, allocator, complain};
+use crate::runtime::{process, watch};
 use crate::{Budget, Stop};
 
-/// How often the watching thread looks at the budget.
-const TICK: Duration = Duration::from_millis(20);
-/// How long an engine has to notice that its time is up.
-const GRACE: Duration = Duration::from_millis(400);
 /// How long a run takes before it shows progress.
 const QUIET: Duration = Duration::from_secs(1);
 
 /// The flags that limit a run.
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Limits")]
 pub(super) struct Limits {
-    /// Answer `unknown` after this long
+    /// Stop with `unknown` after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Answer `unknown` past this much memory: megabytes, or a number with K, M, G or T [default: 3/4 of what is free]
+    /// Stop with `unknown` past this much memory: megabytes, or a number with K, M, G or T [default: 3/4 of what is free]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub memory: Option<u64>,
 }
@@ -33,6 +31,12 @@ impl Limits {
     pub(super) fn budget(&self) -> Budget {
         let budget = self.timeout.into_iter().fold(Budget::default(), Budget::with_timeout);
         self.memory.into_iter().fold(budget, Budget::with_memory)
+    }
+
+    /// Runs a command's `work` under these limits. If it outlasts them, the process says why and ends with exit 3.
+    pub(super) fn enforce<T>(&self, work: impl FnOnce(&Budget) -> T) -> T {
+        let budget = self.budget();
+        watched(&budget, Progress::Hidden, |stop| give_up(&budget, stop), || work(&budget))
     }
 }
 
@@ -64,38 +68,54 @@ pub(super) fn cancel_on_signals(budget: &Budget) {
     }
 }
 
-/// Runs `work` while another thread shows its progress.
+/// Whether a terminal shows how far a long run has come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Progress {
+    /// It does.
+    Shown,
+    /// It does not, since the work itself may write there.
+    Hidden,
+}
+
+/// The last words of a command that has no report.
+pub(super) fn give_up(budget: &Budget, stop: Stop) -> Exit {
+    complain(format_args!("unknown: {}", budget.reason(stop)));
+    Exit::Unknown
+}
+
+/// Runs `work` while another thread enforces `budget`.
 ///
-/// Engines poll the budget, but a parser or a library may not. If `work` is still running shortly after the
-/// budget ran out, `overdue` is called on the other thread, and should end the process.
-pub(super) fn watched<T>(budget: &Budget, overdue: impl FnOnce(Stop) + Send, work: impl FnOnce() -> T) -> T {
+/// If `work` is still running shortly after the budget ran out, that thread says the `last_words` and ends the process.
+/// Memory gets no such grace once it is well past the budget, or an allocation has failed.
+pub(super) fn watched<T>(
+    budget: &Budget,
+    progress: Progress,
+    last_words: impl FnOnce(Stop) -> Exit + Send,
+    work: impl FnOnce() -> T,
+) -> T {
     let (running, finished) = mpsc::channel::<()>();
-    std::thread::scope(|scope| {
-        let watch = move || {
-            let (mut spinner, mut stopped_at) = (None, None);
-            while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                if budget.elapsed() > QUIET && std::io::stderr().is_terminal() {
-                    let spinner = spinner.get_or_insert_with(ProgressBar::new_spinner);
-                    spinner.set_message(format!("{} s  {}", budget.elapsed().as_secs(), budget.progress()));
-                    spinner.tick();
-                }
-                let Err(stop) = budget.check() else {
-                    stopped_at = None;
-                    continue;
-                };
-                // Memory cannot wait, once it is well past the budget.
-                let hard_limit = budget.clone().with_memory(budget.memory_limit() / 8 * 9);
-                if stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE
-                    || hard_limit.check() == Err(Stop::Memory)
-                {
-                    spinner.iter().for_each(ProgressBar::finish_and_clear);
-                    return overdue(stop);
-                }
+    let enforce = move || {
+        allocator::become_watcher();
+        let mut spinner = None;
+        let waited = watch::wait(&finished, budget, || {
+            allocator::check()?;
+            if progress == Progress::Shown && budget.elapsed() > QUIET && std::io::stderr().is_terminal() {
+                let spinner = spinner.get_or_insert_with(ProgressBar::new_spinner);
+                spinner.set_message(format!("{} s  {}", budget.elapsed().as_secs(), budget.progress()));
+                spinner.tick();
             }
-            spinner.iter().for_each(ProgressBar::finish_and_clear);
-        };
+            if budget.is_far_past_its_memory() { Err(Stop::Memory) } else { Ok(()) }
+        });
+        if let Some(spinner) = spinner {
+            spinner.finish_and_clear();
+        }
+        if let Err(stop) = waited {
+            process::exit(last_words(stop) as i32);
+        }
+    };
+    std::thread::scope(|scope| {
         // Without a second thread, the engines' own polling still enforces the budget.
-        let _ = std::thread::Builder::new().stack_size(1 << 18).spawn_scoped(scope, watch);
+        let _ = std::thread::Builder::new().stack_size(1 << 18).spawn_scoped(scope, enforce);
         let result = work();
         drop(running);
         result

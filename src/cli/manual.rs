@@ -8,7 +8,7 @@ use clap_mangen::Man;
 
 use super::{Cli, Exit};
 use crate::Error;
-use crate::output::{write_file, write_stdout};
+use crate::runtime::output::{write_file, write_stdout};
 
 /// Write the manual pages or a shell's completions
 #[derive(clap::Args)]

@@ -5,14 +5,16 @@ use std::sync::Mutex;
 
 use itertools::Itertools;
 
-use super::limits::{self, Limits};
-use super::{Exit, batch};
-use crate::formats::{self, Input, ReadOptions};
-use crate::output::{write_file, write_stdout};
-use crate::report::Report;
-use crate::{
-    Error, Options, Outcome, Verdict, engine, global, modular, parity, persistent, rounds, synthesis,
-};
+use super::limits::{self, Limits, Progress};
+use super::{Exit, batch, flags};
+use crate::engines;
+use crate::formats::{self, Input, Origin, ReadOptions};
+use crate::question::engine::Engine;
+use crate::runtime::output::{write_file, write_stdout};
+use crate::tools::report::{self, Report};
+use crate::tools::synthesis::vacuity::{self, Review};
+use crate::tools::{solution, synthesis};
+use crate::{Error, Options, Outcome, Verdict};
 
 /// Decide whether player 0 wins a game
 #[derive(clap::Args)]
@@ -41,7 +43,7 @@ pub(super) struct Args {
     #[command(flatten)]
     pub read: ReadOptions,
     #[command(flatten)]
-    pub synthesis: synthesis::Flags,
+    pub synthesis: super::synthesis::Flags,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]
@@ -58,32 +60,42 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     let options = Options { certify, budget: args.limits.budget(), ..args.options.clone() };
     limits::cancel_on_signals(&options.budget);
 
-    // What to print if the run has to be cut short. It is locked while files are written, so none is cut off.
+    // What to print if the run has to be cut short, once there is a verdict.
     let fallback: Mutex<Option<(Report, Verdict)>> = Mutex::new(None);
-    let overdue = |stop| {
-        let mut fallback = fallback.lock().expect("the run has not panicked");
-        let (report, verdict) = fallback.take().unwrap_or_else(|| {
-            (Report::new(&Outcome::unknown(options.budget.reason(stop)), args.json), Verdict::Unknown)
-        });
-        crate::process::kill_all();
-        std::process::exit(finish(args, &report, verdict).unwrap_or_else(|error| super::fail(&error)) as i32);
+    let fall_back_on =
+        |report, verdict| *fallback.lock().expect("the watcher has not panicked") = Some((report, verdict));
+    let unknown =
+        |stop| (Report::new(&Outcome::unknown(options.budget.reason(stop)), args.json), Verdict::Unknown);
+    let last_words = |stop| {
+        let so_far = fallback.lock().expect("the run has not panicked").take();
+        let (report, verdict) = so_far.unwrap_or_else(|| unknown(stop));
+        finish(args, &report, verdict).unwrap_or_else(|error| super::fail(&error))
     };
-    let (report, verdict) = limits::watched(&options.budget, overdue, || {
-        let input = match formats::read_game(file, &args.read) {
-            Err(Error::Stopped(stop)) => {
-                return Ok((Report::new(&Outcome::unknown(stop.to_string()), args.json), Verdict::Unknown));
-            }
+    let (report, verdict) = limits::watched(&options.budget, Progress::Shown, last_words, || {
+        let input = match formats::read_game(file, &ReadOptions { keeps_programs: true, ..args.read.clone() })
+        {
+            Err(Error::Stopped(stop)) => return Ok(unknown(stop)),
             input => input?,
         };
-        let outcome = crate::solve(&input.game, &options)?;
-        let mut report = {
-            let mut fallback = fallback.lock().expect("the watcher has not panicked");
-            let certified = write_files(args, &input, &outcome)?;
-            let summary = || summary(args, &input, &options, &outcome, certified);
-            *fallback = Some((summary(), outcome.verdict));
-            summary()
-        };
-        match describe(args, &input, &options, &outcome, &mut report) {
+        let unused = flags::review_question(&input, &options)?;
+        let (input, mut outcome) = synthesis::decide(input, &options, args.synthesis.request().needs_game())?;
+        outcome.warnings.extend(unused);
+        if let (Origin::RegularSets(automata), Some(certificate)) = (&input.origin, &mut outcome.certificate)
+        {
+            certificate.automata.clone_from(automata);
+        }
+        let summary = |certified| summary(args, &input, &options, &outcome, certified);
+        if options.certify {
+            let mut cut_short = summary(false);
+            cut_short.warn("unwritten", "a limit was reached before the certificate or proof was written");
+            fall_back_on(cut_short, outcome.verdict);
+        }
+        let certified = write_files(args, &input, &outcome)?;
+        fall_back_on(summary(certified), outcome.verdict);
+        let review = vacuity::review_outcome(&input, &options, &outcome);
+        fall_back_on(review.added_to(summary(certified)), outcome.verdict);
+        let mut report = review.added_to(summary(certified));
+        match describe(args, &input, &options, &outcome, &review, &mut report) {
             // The verdict stands even if there is no time left to explain it.
             Ok(()) | Err(Error::Stopped(_)) => {}
             Err(error) => return Err(error),
@@ -96,15 +108,20 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     finish(args, &report, verdict)
 }
 
-/// Refuses an output file that is the game itself.
+/// Refuses an output file that is the game itself, or one of its automata.
 fn spare_the_game(args: &Args, file: &Path) -> Result<(), Error> {
-    let is_game = |path: &PathBuf| {
-        path.canonicalize().is_ok_and(|path| file.canonicalize().is_ok_and(|file| file == path))
-    };
-    if [&args.certificate, &args.options.parity.solution, &args.synthesis.filled]
-        .into_iter()
-        .flatten()
-        .any(is_game)
+    let parts = [Some(file), args.read.initial.as_deref(), args.read.final_set.as_deref()];
+    let parts = parts.into_iter().flatten().filter_map(|part| part.canonicalize().ok()).collect_vec();
+    let is_game = |path: &PathBuf| path.canonicalize().is_ok_and(|path| parts.contains(&path));
+    if [
+        &args.certificate,
+        &args.options.parity.solution,
+        &args.options.parity.controller,
+        &args.synthesis.filled,
+    ]
+    .into_iter()
+    .flatten()
+    .any(is_game)
     {
         return Err(Error::Usage(format!("an output would overwrite the game {}", file.display())));
     }
@@ -114,10 +131,9 @@ fn spare_the_game(args: &Args, file: &Path) -> Result<(), Error> {
 /// Writes the files that were asked for, and says whether a certificate is among them.
 fn write_files(args: &Args, input: &Input, outcome: &Outcome) -> Result<bool, Error> {
     if let (Some(folder), Some(proof)) = (&args.proof_dir, &outcome.proof)
-        && let Some(formula) =
-            modular::refuted_formula(outcome).or_else(|| rounds::refuted_formula(&input.game, outcome))
+        && let Some(formula) = engines::refuted_formula(&input.game, outcome)
     {
-        crate::proof::export(&formula, proof, folder)?;
+        crate::backends::proof::export(&formula, proof, folder)?;
     }
     let Some(path) = args.certificate.as_ref().filter(|_| outcome.is_certified()) else { return Ok(false) };
     write_file(path, |out| outcome.write_certificate(out))?;
@@ -128,11 +144,15 @@ fn write_files(args: &Args, input: &Input, outcome: &Outcome) -> Result<bool, Er
 fn summary(args: &Args, input: &Input, options: &Options, outcome: &Outcome, certified: bool) -> Report {
     let mut report = Report::new(outcome, args.json);
     report.field("certified", certified);
-    report.field("kind", input.game.kind());
+    // A program stands for a recursive game, whether or not that was built.
+    report.field("kind", if input.game.program().is_some() { "recursive" } else { input.game.kind() });
     report.field("class", options.class(&input.game));
     report.field("engine", outcome.engine);
     report.field("seconds", options.budget.elapsed().as_micros() as f64 / 1e6);
-    if args.certificate.is_some() && !certified && outcome.verdict != Verdict::Unknown {
+    for message in &input.warnings {
+        report.warn(report::INPUT_WARNING, message);
+    }
+    if args.certificate.is_some() && !outcome.is_certified() && outcome.verdict != Verdict::Unknown {
         report.line("No certificate was written: this verdict has none.");
     }
     report
@@ -143,17 +163,25 @@ fn describe(
     input: &Input,
     options: &Options,
     outcome: &Outcome,
+    review: &Review,
     report: &mut Report,
 ) -> Result<(), Error> {
-    // This one also writes `--solution`, so it is never skipped.
-    parity::describe(input, options, outcome, report)?;
+    solution::write(input, options, outcome)?;
+    let stricter = review.stricter.as_ref().filter(|_| !args.synthesis.request().needs_game());
+    let (filled, filling) = stricter.map_or((input, outcome), |(game, win)| (game, win));
     if args.quiet {
-        return Ok(());
+        args.synthesis.describe(filled, options, filling, None)?;
+        return report::region::describe(input, options, outcome, report);
     }
-    for family in [modular::describe, global::describe, persistent::describe, rounds::describe] {
+    for family in [
+        report::modular::describe,
+        report::region::describe,
+        synthesis::persistent::describe,
+        report::rounds::describe,
+    ] {
         family(input, options, outcome, report)?;
     }
-    synthesis::describe(input, options, &args.synthesis, outcome, report)
+    args.synthesis.describe(filled, options, filling, Some(report))
 }
 
 fn finish(args: &Args, report: &Report, verdict: Verdict) -> Result<Exit, Error> {
@@ -161,6 +189,7 @@ fn finish(args: &Args, report: &Report, verdict: Verdict) -> Result<Exit, Error>
         Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => {}
         written => written?,
     }
+    report.warning_lines().for_each(super::complain);
     Ok(match (verdict, args.sat_exit_codes) {
         (Verdict::Win, true) => Exit::Satisfiable,
         (Verdict::Lose, true) => Exit::Unsatisfiable,
@@ -171,7 +200,9 @@ fn finish(args: &Args, report: &Report, verdict: Verdict) -> Result<Exit, Error>
 
 /// The engines, for `--help`.
 pub(super) fn engine_table() -> String {
-    let row =
-        |engine: &engine::Engine| format!("  {:<12}{:<12}{}", engine.name, engine.class, engine.summary);
-    format!("Engines, with their strategy class:\n{}", engine::all().map(row).join("\n"))
+    let row = |engine: &Engine| format!("  {:<12}{:<12}{}", engine.name, engine.class, engine.summary);
+    format!(
+        "Engines, with their strategy class:\n{}",
+        engines::TABLE.iter().copied().flatten().map(row).join("\n")
+    )
 }

@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::InputError;
-use super::diagnostic::line_of;
+use crate::runtime::diagnostic::line_of;
 
 /// How many bytes are looked at to tell UTF-16 without a mark, or binary data, from other text.
 const SAMPLE: usize = 512;

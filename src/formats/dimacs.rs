@@ -1,8 +1,11 @@
 //! The reader of DIMACS formulas.
 
 use recurve_encodings::{Cnf, Lit};
+use recurve_reductions::satisfiability;
 
-use super::{Parsed, Source};
+use super::format::{Likeness, Opening};
+use super::{Input, Origin, Parsed, Source};
+use crate::Error;
 
 /// The greatest number of variables, and of clauses, that a header may announce.
 const MOST_ITEMS: u32 = 1 << 28;
@@ -15,6 +18,27 @@ struct Header<'a> {
     clauses: usize,
     /// The line itself.
     line: &'a str,
+}
+
+/// A formula has a header, though some tools put other text before it.
+pub(super) fn likeness(opening: &Opening) -> Likeness {
+    if opening.starts_with(&["p", "cnf"]) {
+        return Likeness::Unmistakable;
+    }
+    Likeness::plausible(opening.text.contains("\np cnf"))
+}
+
+/// Reads a formula as the game that is won exactly if it is satisfiable.
+pub(super) fn read_game(source: &Source) -> Result<Input, Error> {
+    let formula = read(source)?;
+    let mut input =
+        Input { origin: Origin::Formula(formula.variables()), ..Input::of(satisfiability::game(&formula)) };
+    let mut ending = source.text().lines().map(str::trim).skip_while(|line| !line.starts_with('%')).skip(1);
+    if let Some(line) = ending.find(|line| !["", "0"].contains(line) && !line.starts_with('c')) {
+        let number = source.line_of(source.span_of(line).start);
+        input.warn(source, format_args!("`%` ends the formula, so line {number} is not read"));
+    }
+    Ok(input)
 }
 
 /// Reads a formula, keeping its clauses exactly as written.

@@ -16,38 +16,42 @@
 //! ```
 
 mod convert;
+mod cuba;
 mod decode;
-mod diagnostic;
 mod dimacs;
 mod draft;
 mod format;
+pub(crate) mod hoa;
 mod json;
+mod pdaaal;
 mod pdg;
 pub(crate) mod pgsolver;
-mod prog;
+pub(crate) mod prog;
 mod rename;
 mod source;
+mod table;
 mod text;
 pub(crate) mod tts;
 mod unpack;
+mod unused;
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 use recurve_encodings::Cnf;
 use recurve_games::Game;
 
 pub use convert::{to_pushdown, to_recursive};
-pub use diagnostic::InputError;
-pub(crate) use diagnostic::{printable, suggest};
 pub use format::Format;
 pub(crate) use format::uncompressed_name;
 pub(crate) use source::Source;
 pub(crate) use unpack::open_stream;
 
 use crate::Error;
-use crate::modular::satisfiability;
+pub use crate::runtime::diagnostic::InputError;
+use crate::runtime::diagnostic::printable;
 
 /// What a reader gives.
 type Parsed<T> = Result<T, InputError>;
@@ -58,7 +62,7 @@ type Parsed<T> = Result<T, InputError>;
 pub struct Input {
     /// The game.
     pub game: Game,
-    /// What had to be assumed to read it.
+    /// What had to be assumed to read it, and what the file says that the game does not use.
     pub warnings: Vec<String>,
     /// What it was made from.
     pub(crate) origin: Origin,
@@ -70,15 +74,38 @@ impl From<Game> for Input {
     }
 }
 
+impl Input {
+    /// A game of any kind, that was written as one.
+    fn of(game: impl Into<Game>) -> Self {
+        Self::from(game.into())
+    }
+
+    /// Adds a warning about `source`, one of the game's files.
+    fn warn(&mut self, source: &Source, message: impl std::fmt::Display) {
+        self.warnings.push(format!("{}: {message}", source.name()));
+    }
+
+    /// Adds a warning if the encoding of `source`, one of the game's files, had to be assumed.
+    fn note_decoding(&mut self, source: &Source) {
+        self.warnings.extend(source.warning().map(String::from));
+    }
+}
+
 /// What a game was made from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Origin {
     /// It was written as a game.
     Game,
     /// A DIMACS formula over this many variables.
     Formula(u32),
+    /// A parity automaton.
+    Automaton(std::sync::Arc<hoa::Specification>),
+    /// A pushdown game with regular sets. These are the automata that came in files of their own, by their flags.
+    RegularSets(BTreeMap<String, String>),
     /// A program.
-    Program(Box<crate::program::Compiled>),
+    Program(Box<recurve_reductions::program::Compiled>),
+    /// A program that is its own game.
+    Unexpanded(prog::Unexpanded),
 }
 
 /// How to read a file. Start from the default and set the fields that matter.
@@ -93,9 +120,21 @@ pub struct ReadOptions {
     /// The encoding of an input with no byte-order mark, such as windows-1251 or shift_jis [default: utf-8]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
+    /// Start a pushdown game anywhere in this set of configurations, a P-automaton in PDAAAL's JSON
+    #[arg(long, value_name = "AUTOMATON")]
+    pub initial: Option<PathBuf>,
+    /// Replace the objective of a pushdown game by reaching this set of configurations
+    #[arg(long = "final", value_name = "AUTOMATON")]
+    pub final_set: Option<PathBuf>,
+    /// The texts of those two automata, as a certificate records them. They count if neither file is named.
+    #[arg(skip)]
+    pub(crate) recorded: BTreeMap<String, String>,
     /// Whether warnings also go to standard error, as they do on the command line.
     #[arg(skip = true)]
     pub(crate) print_warnings: bool,
+    /// Whether a program stays a [`Game::Program`], with no try at building its recursive game.
+    #[arg(skip)]
+    pub(crate) keeps_programs: bool,
 }
 
 impl ReadOptions {
@@ -129,43 +168,38 @@ pub(crate) fn read_cnf(path: &Path) -> Result<Cnf, Error> {
 }
 
 fn read(source: &Source, options: &ReadOptions) -> Result<Input, Error> {
-    if let Some(warning) = source.warning().filter(|_| options.print_warnings) {
-        // A closed standard error is no reason to stop.
-        let _ = writeln!(io::stderr(), "warning: {}", printable(warning));
+    let print = |warning: &str| {
+        if options.print_warnings {
+            // A closed standard error is no reason to stop.
+            let _ = writeln!(io::stderr(), "warning: {}", printable(warning));
+        }
+    };
+    // This one comes first, as it may explain an error.
+    if let Some(warning) = source.warning() {
+        print(warning);
     }
     if source.text().trim_start().is_empty() {
         return Err(InputError::in_file(source.name(), "the file is empty").into());
     }
     let format = options.from.map_or_else(|| Format::of(source), Ok)?;
-    let (game, origin) = read_as(format, source, options).map_err(|error| match error {
+    let mut input = (format.row().read)(source, options).map_err(|error| match error {
         Error::Input(error) => suspect_format(error, format, source).into(),
         other => other,
     })?;
-    Ok(Input { game, origin, warnings: source.warning().map(String::from).into_iter().collect() })
-}
-
-fn read_as(format: Format, source: &Source, options: &ReadOptions) -> Result<(Game, Origin), Error> {
-    Ok(match format {
-        Format::Json => (json::read(source)?, Origin::Game),
-        Format::Game => (text::read(source)?, Origin::Game),
-        Format::Pdg => (pdg::read(source)?.into(), Origin::Game),
-        Format::Pg => (pgsolver::read(source)?.into(), Origin::Game),
-        Format::Tts => (tts::read(source, options)?.into(), Origin::Game),
-        Format::Cnf => {
-            let formula = dimacs::read(source)?;
-            (satisfiability::game(&formula).into(), Origin::Formula(formula.variables()))
-        }
-        Format::Prog => {
-            let (game, compiled) = prog::read(source, options)?;
-            (game.into(), Origin::Program(Box::new(compiled)))
-        }
-    })
+    if !matches!(input.origin, Origin::RegularSets(_)) {
+        input = pdaaal::with_sets(input, options)?;
+    }
+    for warning in &input.warnings {
+        print(warning);
+    }
+    input.note_decoding(source);
+    Ok(input)
 }
 
 /// Points to `--from` where a file that failed as `tried` has the unmistakable start of another format.
 fn suspect_format(error: InputError, tried: Format, source: &Source) -> InputError {
-    match Format::of_text(source.text()) {
-        Some(seen @ (Format::Json | Format::Game | Format::Cnf | Format::Pdg)) if seen != tried => {
+    match Format::evident_in(source.text()) {
+        Some(seen) if seen != tried => {
             error.with_hint(format!("it was read as `{tried}` but looks like `{seen}`: try `--from {seen}`"))
         }
         _ => error,
@@ -180,21 +214,15 @@ fn suspect_format(error: InputError, tried: Format, source: &Source) -> InputErr
 /// format cannot have in it becomes `_`. A game that was read from JSON or text goes to either unchanged.
 pub fn write_game(game: &Game, format: Format, out: &mut dyn Write) -> Result<(), Error> {
     game.validate()?;
-    match (format, game) {
-        (Format::Json | Format::Game, Game::Parity(_)) => write_game(&to_pushdown(game)?.into(), format, out),
-        (Format::Json, _) => json::write(&rename::with_distinct_names(game), out),
-        (Format::Game, _) => text::write(&rename::with_distinct_names(game), out),
-        (Format::Pdg, Game::Recursive(_) | Game::Pushdown(_) | Game::Parity(_)) => {
-            convert::write_pdg(game, out)
-        }
-        (Format::Pg, Game::Parity(game)) => Ok(pgsolver::write(game, out)?),
-        _ => Err(unwritable(game, format)),
+    if let Game::Program(program) = game {
+        return write_game(&prog::explicit_game(program)?, format, out);
     }
+    let write = format.row().write.ok_or_else(|| unwritable(game, format))?;
+    write(game, out)
 }
 
 fn unwritable(game: &Game, format: Format) -> Error {
     let advice = match (format, game) {
-        (_, Game::Threads(_)) => "it is only read",
         (Format::Cnf, _) => "`recurve encode --to dimacs` writes its formula",
         (Format::Pg, Game::Recursive(_) | Game::Pushdown(_)) => {
             "`recurve encode --to pgsolver` writes its finite game"

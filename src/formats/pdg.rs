@@ -4,6 +4,7 @@ use recurve_games::Player;
 use recurve_games::pushdown::Pushdown;
 
 use super::draft::{ConfigurationDraft, PositionDraft, PushdownDraft, PushdownRule, Winning, Word, Words};
+use super::format::{Likeness, Opening};
 use super::{InputError, Parsed, Source};
 
 /// The symbol at the bottom of the stack. It is an ordinary symbol of the game.
@@ -12,6 +13,12 @@ pub(super) const BOTTOM: &str = "#";
 pub(super) const EMPTY: &str = "_";
 /// The headings of the sections.
 const SECTIONS: [&str; 3] = ["Rules", "Control States", "Interesting Configurations"];
+
+/// A game begins with a heading.
+pub(super) fn likeness(opening: &Opening) -> Likeness {
+    let is_first = |heading: &&str| opening.starts_with(&heading.split(' ').collect::<Vec<_>>());
+    Likeness::unmistakable(SECTIONS.iter().any(is_first))
+}
 
 /// Reads a game with its queries. With none, play starts in the first control state, on the bottom symbol.
 pub(super) fn read(source: &Source) -> Parsed<Pushdown> {

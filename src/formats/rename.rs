@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
+use recurve_games::pushdown::{Counter, Pushdown};
 use recurve_games::recursive::Recursive;
-use recurve_games::{Game, Name, Position};
+use recurve_games::{Game, Name, Position, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The names of the marked positions.
@@ -19,18 +20,36 @@ pub(super) fn marked_nodes(game: &Recursive) -> Vec<Name> {
     marked.collect()
 }
 
+/// The counters, with each state by its name.
+pub(super) fn counters_on_states(game: &Pushdown) -> Vec<Counter<Name>> {
+    let names =
+        |states: &[_]| states.iter().map(|&state: &StateId| game.states[state].name.clone()).collect();
+    game.counters.iter().map(|counter| counter.translated(names)).collect()
+}
+
+/// The counters, with each node as `Module.node`.
+pub(super) fn counters_on_nodes(game: &Recursive) -> Vec<Counter<Name>> {
+    let names =
+        |nodes: &[_]| nodes.iter().map(|&(module, node)| game.qualified_name(module, node).into()).collect();
+    game.counters.iter().map(|counter| counter.translated(names)).collect()
+}
+
 /// `game` with no name used twice in one list, and no dot in the names of a recursive game.
 pub(super) fn with_distinct_names(game: &Game) -> Game {
     let mut game = game.clone();
     match &mut game {
         Game::Recursive(game) => {
             make_distinct(game.modules.iter_mut().map(|module| &mut module.name), without_dots);
+            make_distinct(game.counters.iter_mut().map(|counter| &mut counter.name), |name| name.into());
             for module in &mut game.modules {
                 make_distinct(names_of(&mut module.nodes), without_dots);
                 make_distinct(module.boxes.iter_mut().map(|site| &mut site.name), without_dots);
             }
         }
-        Game::Pushdown(game) => separate(&mut game.states, [&mut game.symbols]),
+        Game::Pushdown(game) => {
+            separate(&mut game.states, [&mut game.symbols]);
+            make_distinct(game.counters.iter_mut().map(|counter| &mut counter.name), |name| name.into());
+        }
         Game::Dynamic(game) => separate(&mut game.globals, [&mut game.locals, &mut game.symbols]),
         Game::MultiPushdown(game) => separate(&mut game.states, [&mut game.symbols]),
         _ => {}

@@ -4,8 +4,9 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::{InputError, ReadOptions, decode, diagnostic, unpack};
+use super::{InputError, ReadOptions, decode, unpack};
 use crate::Error;
+use crate::runtime::diagnostic;
 
 /// The most bytes that a file may hold, once unpacked. Decoding at most triples them, so offsets fit in 32 bits.
 const LARGEST_FILE: u64 = 1 << 30;
@@ -52,6 +53,11 @@ impl Source {
         });
         check_size(&name, filled.map_err(Error::io(format!("cannot read {name}")))? as u64)?;
         let (text, warning) = decode::decode(&name, bytes, options.declared_encoding()?)?;
+        if text.starts_with("version https://git-lfs.") {
+            let error =
+                InputError::in_file(&name, "this is a Git LFS pointer, not the file that it stands for");
+            return Err(error.with_hint("run `git lfs pull` in its repository").into());
+        }
         Ok(Self { name, path: None, text, warning })
     }
 

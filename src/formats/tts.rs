@@ -1,10 +1,11 @@
 //! The reader of thread transition systems, and of the `.prop` files that hold their targets.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use recurve_games::threads::{Target, Threads, Transition};
+use recurve_games::GameError;
+use recurve_games::threads::{Threads, Transition};
 
-use super::{InputError, Parsed, ReadOptions, Source, uncompressed_name};
+use super::{Parsed, ReadOptions, Source, uncompressed_name};
 use crate::Error;
 
 /// Reads the system in `source`, with the target of the `.prop` file beside it if there is one.
@@ -21,14 +22,15 @@ pub(super) fn read(source: &Source, options: &ReadOptions) -> Result<Threads, Er
     };
     let mut threads = Threads::new(shared, locals, Vec::new());
     threads.transitions = lines.map(|line| transition(source, &threads, line)).collect::<Parsed<_>>()?;
-    if let Some(path) = source.path().and_then(target_file) {
-        threads.target = Some(target(&Source::open(&path, options)?, &threads)?);
+    if let Some(file) = read_beside(source, "prop", options)? {
+        let checked = |target| threads.validate_target(&target).map(|()| target);
+        threads.target = Some(only_line(&file, "target", |line| line.parse().and_then(checked))?);
     }
     Ok(threads)
 }
 
 /// The lines that say something, without their comments.
-fn lines(source: &Source) -> impl Iterator<Item = &str> {
+pub(super) fn lines(source: &Source) -> impl Iterator<Item = &str> {
     source
         .text()
         .lines()
@@ -36,7 +38,7 @@ fn lines(source: &Source) -> impl Iterator<Item = &str> {
         .filter(|line| !line.is_empty())
 }
 
-fn count(source: &Source, word: &str) -> Parsed<u32> {
+pub(super) fn count(source: &Source, word: &str) -> Parsed<u32> {
     let fault = || source.error_at(word, format!("expected a number of states from 1 to {}", u32::MAX));
     word.parse().ok().filter(|&count| count > 0).ok_or_else(fault)
 }
@@ -59,26 +61,37 @@ fn transition(source: &Source, threads: &Threads, line: &str) -> Parsed<Transiti
     Ok(Transition { from: pair(from)?, to: pair(to)?, spawns })
 }
 
-fn state(source: &Source, word: &str, kind: &str, count: u32) -> Parsed<u32> {
+pub(super) fn state(source: &Source, word: &str, kind: &str, count: u32) -> Parsed<u32> {
     word.parse().ok().filter(|&state| state < count).ok_or_else(|| {
         let error = source.error_at(word, format!("there is no {kind} state `{word}`"));
         error.with_hint(format!("by the first line, the {kind} states are 0 to {}", count - 1))
     })
 }
 
-/// The `.prop` file that belongs to the system at `path`.
-fn target_file(path: &Path) -> Option<PathBuf> {
+/// The file beside `source` that has its name and this extension, if there is one.
+pub(super) fn read_beside(
+    source: &Source,
+    extension: &str,
+    options: &ReadOptions,
+) -> Result<Option<Source>, Error> {
+    let Some(path) = source.path() else { return Ok(None) };
     let plain = path.to_str().map_or(path, |name| Path::new(uncompressed_name(name)));
-    let beside = ["prop", "PROP", "Prop"].into_iter().map(|extension| plain.with_extension(extension));
-    beside.into_iter().find(|file| file != path && file.is_file())
+    let spellings =
+        [extension.into(), extension.to_uppercase(), extension[..1].to_uppercase() + &extension[1..]];
+    let mut files = spellings.iter().map(|extension| plain.with_extension(extension));
+    files.find(|file| file != path && file.is_file()).map(|file| Source::open(&file, options)).transpose()
 }
 
-fn target(source: &Source, threads: &Threads) -> Result<Target, InputError> {
+/// Has `parse` read the one line of a file that holds a start or a target.
+pub(super) fn only_line<T>(
+    source: &Source,
+    what: &str,
+    parse: impl FnOnce(&str) -> Result<T, GameError>,
+) -> Parsed<T> {
     let mut lines = lines(source);
     let line = lines.next().unwrap_or("");
     if let Some(second) = lines.next() {
-        return Err(source.error_at(second, "expected only one target"));
+        return Err(source.error_at(second, format!("expected only one {what}")));
     }
-    let checked = line.parse().and_then(|target| threads.validate_target(&target).map(|()| target));
-    checked.map_err(|error| source.error_at(line, error.to_string()))
+    parse(line).map_err(|error| source.error_at(line, error.to_string()))
 }

@@ -51,15 +51,19 @@ fn exit_codes_follow_the_interface() {
 fn an_unsupported_question_names_what_would_work() {
     let desk = Desk::new();
     desk.expect(
-        "sed 's/objective reach/objective buchi/' examples/sites.game | recurve solve -",
+        "sed 's/objective reach/objective buchi/' examples/sites.game | recurve solve - --timing finitary",
         2,
         "--strategy global",
     );
     desk.expect("recurve generate pushdown | recurve solve - --strategy modular", 2, "--strategy global");
-    desk.expect("recurve solve examples/sites.game --engine fixpoint", 2, "sat, formula, labels");
+    desk.expect(
+        "recurve solve examples/sites.game --engine fixpoint",
+        2,
+        "sat, lemmas, order, formula, labels",
+    );
     desk.expect("recurve solve examples/sites.game --engine sat --backend z3", 2, "cadical, varisat");
     desk.expect("recurve solve examples/sites.game --backend external", 2, "--solver-command");
-    desk.expect("recurve solve examples/sites.game --rounds 2", 2, "no rounds");
+    desk.expect("recurve solve examples/sites.game --rounds 2", 2, "`--rounds` does not apply");
 }
 
 #[test]

@@ -52,3 +52,74 @@ fn ctrl_c_gives_unknown() {
     assert_eq!(output.status.code(), Some(3));
     assert!(output.stdout.starts_with(b"unknown: interrupted"));
 }
+
+/// Each command that reads a game, with the arguments that follow the file.
+const READERS: [(&str, &str); 8] = [
+    ("solve", ""),
+    ("check", "examples/pick.game"),
+    ("check-proof", "examples/pick.game"),
+    ("encode", "--to dimacs"),
+    ("convert", "-o out.json"),
+    ("draw", "-o out.svg"),
+    ("play", ""),
+    ("crosscheck", ""),
+];
+
+#[test]
+fn a_timeout_stops_every_command() {
+    let desk = Desk::new();
+    // Nobody ever writes to this pipe.
+    desk.expect("mkfifo never", 0, "");
+    for (command, rest) in READERS {
+        desk.expect(&format!("recurve {command} never {rest} --timeout 0.05"), 3, "time limit");
+    }
+    desk.expect("recurve generate machine never --timeout 0.05", 3, "time limit");
+}
+
+#[test]
+fn the_memory_budget_stops_every_command() {
+    let desk = Desk::new();
+    for (command, rest) in READERS {
+        desk.expect(&format!("recurve {command} /dev/zero {rest} --memory 60M"), 3, "memory budget");
+    }
+    desk.expect("recurve generate chain 10000000 --memory 60M", 3, "memory budget");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_failed_allocation_is_unknown_and_no_abort() {
+    let desk = Desk::new();
+    // The budget is far above the cap, so only a failed allocation can stop these.
+    for (command, rest) in READERS {
+        let line = format!("ulimit -v 250000; recurve {command} /dev/zero {rest} --memory 1T");
+        desk.expect(&line, 3, "memory budget");
+    }
+    let run = desk.expect("ulimit -v 250000; recurve solve /dev/zero --memory 1T --json", 3, "");
+    assert_eq!(run.json()["verdict"], "unknown");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn reserved_address_space_is_not_memory_in_use() {
+    let desk = Desk::new();
+    desk.expect("recurve generate library 300 -o game.json", 0, "");
+    for cap in [250_000, 1_200_000, 5_000_000] {
+        desk.expect(&format!("ulimit -v {cap}; recurve solve game.json --quiet --memory 150M"), 0, "win");
+    }
+}
+
+#[test]
+fn a_command_that_is_cut_short_leaves_no_file() {
+    let desk = Desk::new();
+    desk.expect("mkdir tmp; mkfifo never", 0, "");
+    let solver = "--solver 'dimacs=sh -c \"ln -s $PWD/never {proof}; exit 20\" {input}'"
+        .replace("$PWD", &desk.0.path().display().to_string());
+    desk.expect(
+        &format!(
+            "TMPDIR=tmp recurve crosscheck examples/sites-clash.game --engine sat --timeout 0.5 {solver}"
+        ),
+        0,
+        "unchecked",
+    );
+    assert_eq!(desk.run("ls -A tmp").out, "");
+}

@@ -1,6 +1,8 @@
 //! The command as a user runs it: its interface, its limits, the manual's examples and the stored certificates.
 #![cfg(unix)]
 
+mod drat;
+mod flags;
 mod interface;
 mod limits;
 mod manual;
@@ -23,8 +25,13 @@ struct Run {
 }
 
 impl Desk {
+    /// One without the examples.
+    fn bare() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
     fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
+        let desk = Self::bare();
         let copied =
             Command::new("cp").arg("-R").arg(Path::new(ROOT).join("examples")).arg(desk.0.path()).status();
         assert!(copied.unwrap().success());

@@ -25,7 +25,18 @@ fn an_external_solver_gets_the_formula_and_its_loss_is_certified() {
 #[test]
 fn a_faulty_external_solver_gives_unknown() {
     solve_with("echo 's SATISFIABLE'; echo 'v 1 0'", "sites-clash.game", "", 3, "model falsifies clause");
+    solve_with("echo 's SATISFIABLE'", "sites.game", "", 3, "printed no model");
+    solve_with("exit 10", "sites.game", "", 3, "printed no model");
+    solve_with("echo 's SATISFIABLE'; echo 'v -1 -2'", "sites.game", "", 3, "only the beginning of a model");
+    solve_with("echo 's UNSATISFIABLE'; exit 10", "sites.game", "", 3, "no clear answer");
     solve_with("echo 's UNSATISFIABLE'", "sites.game", "", 3, "found a win");
+    solve_with(
+        "echo 's UNSATISFIABLE'",
+        "double-buffer.prog",
+        "--strategy persistent",
+        3,
+        "a satisfiable formula",
+    );
     solve_with("echo 'out of luck' >&2; exit 1", "sites.game", "", 3, "out of luck");
     solve_with("sleep 1000", "sites.game", "--timeout 0.2", 3, "time limit");
     Desk::new().expect(
@@ -33,6 +44,25 @@ fn a_faulty_external_solver_gives_unknown() {
         2,
         "cannot run",
     );
+}
+
+#[test]
+fn cadical_does_not_see_its_environment_variables() {
+    let desk = Desk::new();
+    let solve = "recurve solve examples/pigeons.cnf --engine formula --threads 1 --certificate";
+    desk.expect(&format!("{solve} plain"), 0, "lose");
+    for variable in
+        ["CADICAL_FACTOR=1", "CADICAL_PHASE=0", "CADICAL_LIDRUP_TRACE=trace", "CADICAL_API_TRACE=trace"]
+    {
+        desk.expect(&format!("{variable} {solve} set && cmp plain set && test ! -e trace"), 0, "lose");
+    }
+}
+
+#[test]
+fn an_external_solver_still_sees_them() {
+    let desk = Desk::new();
+    let solver = "--backend external --solver-command 'sh -c \"echo factor $CADICAL_FACTOR\"'";
+    desk.expect(&format!("CADICAL_FACTOR=1 recurve solve examples/sites.game {solver}"), 3, "factor 1");
 }
 
 #[test]

@@ -197,3 +197,48 @@ fn a_bad_configuration_is_explained() {
         assert!(run.err.contains(message), "{}", run.err);
     }
 }
+
+const SYGUS: &str = "input = 'sygus'";
+const COPY: &str = "proc main() {\n  var x: 0..3 = input;\n  var y: 0..3 = choose;\n  assert x == y;\n}\n";
+
+#[test]
+fn the_answers_of_sygus_and_horn_solvers_are_read() {
+    let solvers = [
+        ("finds", "grep -q synth-fun $1 && printf '(\\n(define-fun f () Int 0)\\n)'", SYGUS),
+        ("denies", "echo infeasible", SYGUS),
+        ("tires", "echo fail", SYGUS),
+        ("chokes", "echo '(error \"define-fun\")'; true", SYGUS),
+        ("horn", "echo sat", "input = 'chc'"),
+    ];
+    let record = examine("copy.prog", COPY, &solvers, 1);
+    let statuses = solvers.map(|(name, ..)| answer(&record, name)["status"].as_str().unwrap());
+    assert_eq!(statuses, ["win", "lose", "unknown", "unreadable", "skipped"]);
+    assert_eq!(culprits(&record), ["denies"]);
+}
+
+#[test]
+fn a_program_shrinks_by_lines() {
+    let folder =
+        Folder::with(&[("copy.prog", COPY), ("c.toml", &config(&[("denies", "echo infeasible", SYGUS)]))]);
+    folder.run("crosscheck copy.prog --config c.toml --engine sat --skip varisat --shrink", 1);
+    assert_eq!(folder.read("shrunk-copy.prog"), "proc main() {\n}\n");
+}
+
+#[test]
+fn a_wide_program_goes_to_the_solvers_that_need_no_explicit_game() {
+    let wide = COPY.replace("0..3", "u32");
+    let record = examine("wide.prog", &wide, &[("sat", "exit 10", "input = 'dimacs'")], 0);
+    assert_eq!((&record["verdict"], &record["proved"]), (&"win".into(), &true.into()));
+    assert_eq!(answer(&record, "sat")["status"], "skipped");
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn spacer_agrees_on_programs_without_holes() {
+    for (claim, verdict) in [("x <= 3", "win"), ("x < 3", "lose")] {
+        let folder =
+            Folder::with(&[("p.prog", &format!("proc main() {{ var x: 0..3 = input; assert {claim}; }}"))]);
+        let record = json_lines(&folder.run("crosscheck p.prog --solver spacer --json", 0).out).remove(0);
+        assert_eq!(answer(&record, "spacer")["status"], verdict);
+    }
+}

@@ -42,3 +42,17 @@ fn engines_and_back_ends_can_be_left_out() {
     assert_eq!(solvers("--engine improvement"), "improvement");
     assert!(folder.run("crosscheck --random parity --skip tangle", 2).err.contains("tangles"));
 }
+
+#[test]
+fn the_symbolic_and_the_explicit_engines_agree_on_random_programs() {
+    let command =
+        "crosscheck --random scalars,arrays --count 20 --timeout 1 --skip z3,varisat,formula,labels --json";
+    let lines = json_lines(&Folder::with(&[]).run(command, 0).out);
+    let is_proved_by_both = |line: &&serde_json::Value| {
+        let proofs =
+            line["answers"].as_array().unwrap().iter().filter(|answer| answer["evidence"] == "proved");
+        let provers = column(proofs, "solver");
+        provers.contains(&"sat/cadical") && provers.contains(&"symbolic/cadical")
+    };
+    assert!(lines.iter().filter(is_proved_by_both).count() >= 5);
+}

@@ -21,6 +21,21 @@ fn check(good: &str, format: Format, from: &str, to: &str, words: &str) {
 }
 
 #[test]
+fn what_has_no_effect_is_warned_of() {
+    for (text, format, words) in [
+        (PICK.replace("exit ok", "exit ok: priority 2"), Format::Game, "`ok` has a priority"),
+        (PICK.replace("reach", "parity"), Format::Game, "`ok` is in a set"),
+        ("p cnf 1 1\n1 0\n%\n0\n-1 0\n".into(), Format::Cnf, "line 5 is not read"),
+    ] {
+        let warnings = formats::parse_game(&text, format).unwrap().warnings;
+        assert!(warnings.len() == 1 && warnings[0].contains(words), "{warnings:?}");
+    }
+    for (text, format) in [(PICK, Format::Game), ("p cnf 1 1\n1 0\n%\n0\n", Format::Cnf)] {
+        assert!(formats::parse_game(text, format).unwrap().warnings.is_empty());
+    }
+}
+
+#[test]
 fn faults_in_recursive_json() {
     let good = written(&parse(PICK, Format::Game), Format::Json);
     let check = |from, to, words| check(&good, Format::Json, from, to, words);

@@ -111,7 +111,7 @@ fn a_game_too_large_for_a_layout_is_left_to_dot() {
 
 #[test]
 fn a_game_that_is_not_solved_is_still_drawn() {
-    let result = run(&["draw", "-"], PICK.replace("reach", "buchi"));
+    let result = run(&["draw", "-"], PICK.replace("reach", "buchi") + "timing finitary\n");
     assert!(result.code == Some(0) && result.err.contains("--strategy global"), "{}", result.err);
     assert_eq!(arrows(&result.out, PLAIN), 5);
 }
@@ -144,12 +144,15 @@ fn a_conflict_shows_its_calls_and_the_module_that_they_share() {
 
 #[test]
 fn the_pictures_of_the_manual_are_current() {
-    for name in ["lock", "lock-conflict"] {
+    for (name, flags) in [("lock", &[][..]), ("lock-conflict", &["--game"])] {
         let stored =
             std::fs::read_to_string(format!("{}/docs/images/{name}.svg", env!("CARGO_MANIFEST_DIR")))
                 .unwrap();
-        let fresh = output(&["draw", &format!("examples/{name}.prog")], "");
-        assert!(fresh == stored, "run `recurve draw examples/{name}.prog -o docs/images/{name}.svg`");
+        let fresh = output(&[&["draw", &format!("examples/{name}.prog")], flags].concat(), "");
+        assert!(
+            fresh == stored,
+            "run `recurve draw examples/{name}.prog -o docs/images/{name}.svg` with {flags:?}"
+        );
     }
 }
 
@@ -161,4 +164,23 @@ fn an_edge_from_a_box_to_itself_joins_its_ports() {
     let exit = drawn(&svg).find(|node| node.attribute("rx") == Some("3.5")).unwrap();
     let from_exit = format!("M{} {}L", exit.attribute("cx").unwrap(), exit.attribute("cy").unwrap());
     assert!(drawn(&svg).any(|node| node.attribute("d").is_some_and(|path| path.starts_with(&from_exit))));
+}
+
+#[test]
+fn a_program_of_any_width_is_drawn_with_its_holes() {
+    let text = "proc half(n: u64) -> u64 { return choose; }
+                proc main() { for i in 0..9 { if half(input) < i { break; } } }";
+    let svg = output(&["draw", "-", "--plain"], text);
+    Document::parse(&svg).unwrap();
+    for words in ["who calls whom", "return choose;", "for i in 0..9", "if half(input) &lt; i", "<ellipse"] {
+        assert!(svg.contains(words), "{words}");
+    }
+}
+
+#[test]
+fn the_picture_of_a_program_marks_its_code_or_its_conflict() {
+    let (won, lost) =
+        (output(&["draw", "examples/lock.prog"], ""), output(&["draw", "examples/lock-conflict.prog"], ""));
+    assert!(won.contains("if !retrying") && won.contains("synthesised") && !won.contains("in conflict"));
+    assert_eq!(lost.matches(r##"fill="#fde6d4""##).count(), 3, "the procedure and its two calls");
 }

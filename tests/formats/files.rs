@@ -15,6 +15,7 @@ fn samples() -> Vec<(&'static str, String)> {
         ("game", format!("# Café\n{text}")),
         ("cnf", "c Café\np cnf 2 2\n1 -2 0\n2 0\n".into()),
         ("pdg", "// Café\nControl States:\np Eloise 0;\nRules:\np # -> p #;\n".into()),
+        ("ehoa", format!("/* Café */ {}", include_str!("../../examples/arbiter.ehoa"))),
     ]
 }
 
@@ -37,6 +38,14 @@ fn compressed(bytes: &[u8]) -> [(&'static str, Vec<u8>); 3] {
         ("bz2", drain(Box::new(bzip2::read::BzEncoder::new(bytes, bzip2::Compression::fast())))),
         ("xz", drain(Box::new(liblzma::read::XzEncoder::new(bytes, 0)))),
     ]
+}
+
+#[test]
+fn a_git_lfs_pointer_is_named() {
+    let pointer = b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9000\n";
+    for name in ["a.ehoa", "a.pg", "a.cnf.gz", "a.json", "a.prog", "a"] {
+        assert!(fault(name, pointer).contains("Git LFS pointer"), "{name}");
+    }
 }
 
 #[test]

@@ -113,7 +113,14 @@ fn random_answers_are_met_in_every_kind_of_game() {
 #[test]
 fn a_program_is_played_by_line_and_value() {
     let out = output(&["play", "examples/lock.prog"], "1\n2\n");
-    in_order(&out, &["while input {", "the input is false", "finish calls unlock", "player 0 has won"]);
+    in_order(&out, &["while input {", "the input is false", "unlock is called", "player 0 has won"]);
+}
+
+#[test]
+fn a_wide_input_is_typed() {
+    let text = "proc main() { var n: 0..99 = input; var half: 0..99 = choose; assert half == n / 2; }";
+    let result = play(text, &["--from", "prog"], "100\n0x10\n").out;
+    in_order(&result, &["= n / 2;", "your input, 0 to 99> 100", "the input is 16", "half = 8", "has won"]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+use proptest::test_runner::{Config, RngSeed};
 use recurve::formats::{self, Format, InputError};
 use recurve::games::Game;
 use recurve::{Error, Options, StrategyClass, Verdict};
@@ -29,6 +30,11 @@ module Pick
   exit left, right
   in -> left, right
 ";
+
+/// This many cases of a property, the same on every run.
+pub fn cases(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
 
 /// The game in `text`.
 pub fn parse(text: &str, format: Format) -> Game {

@@ -1,8 +1,11 @@
 //! The checker refuses certificates that do not prove their verdict.
 
+use std::cell::Cell;
+
 use recurve::games::{Connective, Game, Growth, TimingMode};
 use serde_json::{Value, json};
 
+use crate::arbitrary::{for_all, generated};
 use crate::support::{example, games, parse, solve, text, wins, with_stack, with_timing};
 
 /// Player 0 wins by returning through `good` each time.
@@ -24,13 +27,13 @@ good z -> main z
 bad z -> main z
 ";
 
-fn certificate(game: &Game) -> Value {
+pub fn certificate(game: &Game) -> Value {
     let mut stored = Vec::new();
     solve(game).write_certificate(&mut stored).unwrap();
     serde_json::from_slice(&stored).unwrap()
 }
 
-fn check(game: &Game, certificate: &Value) -> Result<String, String> {
+pub fn check(game: &Game, certificate: &Value) -> Result<String, String> {
     recurve::check(game, certificate.to_string().as_bytes()).map_err(|error| error.to_string())
 }
 
@@ -116,7 +119,7 @@ fn a_bound_is_called_least_only_with_a_strategy_against_the_next() {
 }
 
 /// The games that differ from `game` in one owner, mark or priority.
-fn neighbours(game: &Game) -> Vec<Game> {
+pub fn neighbours(game: &Game) -> Vec<Game> {
     let Game::Pushdown(game) = game else { return vec![] };
     let changed = |(state, change): (usize, u32)| {
         let mut game = game.clone();
@@ -133,8 +136,8 @@ fn neighbours(game: &Game) -> Vec<Game> {
 
 #[test]
 fn no_certificate_proves_the_wrong_verdict() {
-    let mut refused = 0;
-    for game in games("pushdown", 100).chain(games("stack", 100)) {
+    let refused = Cell::new(0);
+    for_all(200, generated(&["pushdown", "stack"]), |game| {
         let (stored, won) = (certificate(&game), wins(&game));
         let mut flipped = stored.clone();
         flipped["verdict"] = json!(if won { "lose" } else { "win" });
@@ -143,13 +146,13 @@ fn no_certificate_proves_the_wrong_verdict() {
         assert!(check(&game, &flipped).is_err(), "{}", text(&game));
         for other in neighbours(&game).iter().filter(|other| wins(other) != won) {
             assert!(check(other, &stored).is_err(), "{}", text(other));
-            refused += 1;
+            refused.update(|count| count + 1);
         }
-    }
-    assert!(refused > 100);
+    });
+    assert!(refused.get() > 100);
 }
 
-fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
+pub fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
     match value {
         Value::Array(items) => items.iter_mut().for_each(|item| numbers(item, found)),
         Value::Object(fields) => fields.values_mut().for_each(|field| numbers(field, found)),

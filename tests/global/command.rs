@@ -7,7 +7,7 @@ use recurve::games::{Game, TimingMode};
 use serde_json::{Value, json};
 use tempfile::NamedTempFile;
 
-use crate::support::{example, games, objective, text, wins};
+use crate::support::{example, games, parse, text, wins, with_timing};
 
 const CALLS: &str = "\
 game recursive
@@ -75,7 +75,6 @@ fn flags_that_make_no_sense_are_explained() {
         (&["--objective", "cobuchi", "--timing", "finitary"], "goes with `buchi` or `parity`"),
         (&["--bound", "3"], "needs `--timing uniform`"),
         (&["--objective", "parity", "--set", "Main.ok"], "has no set"),
-        (&["--objective", "buchi", "--timing", "finitary", "--region"], "give `--timing uniform --bound N`"),
     ] {
         let output = run("solve", CALLS, &[&["--strategy", "global"], flags].concat());
         let message = String::from_utf8(output.stderr).unwrap();
@@ -97,21 +96,16 @@ fn accepts(region: &Value, state: &Value, stack: &[&str]) -> bool {
     list(&transition["sets"]).iter().any(|set| list(set).iter().all(|next| accepts(region, next, below)))
 }
 
-/// Random games with a timing condition only if it has a bound, or a stack that makes it exact.
-fn exact_games(count: u64) -> impl Iterator<Item = Game> {
-    let mut all =
-        Vec::from_iter(["pushdown", "stack", "timing"].into_iter().flat_map(|family| games(family, count)));
-    all.retain_mut(|game| {
-        let objective = objective(game);
-        objective.stack.is_some()
-            || objective.timing.map(|timing| timing.mode).is_none_or(TimingMode::is_uniform)
-    });
-    all.into_iter()
+/// Random games of every objective, and some whose waits can grow as the stack unwinds.
+fn varied_games(count: u64) -> impl Iterator<Item = Game> {
+    let unwinding = ["cf-1", "cf-6", "cf-7"].into_iter().cartesian_product(TimingMode::ALL);
+    let random = ["pushdown", "stack", "timing"].into_iter().flat_map(move |family| games(family, count));
+    random.chain(unwinding.map(|(name, &mode)| with_timing(&parse(&example(name)), Some((mode, None)))))
 }
 
 #[test]
 fn the_automaton_accepts_exactly_the_configurations_that_are_won() {
-    for game in exact_games(15) {
+    for game in varied_games(15) {
         let Game::Pushdown(pushdown) = &game else { continue };
         let used =
             pushdown.rules.iter().map(|rule| pushdown.symbols[rule.top].as_str()).unique().collect_vec();
@@ -136,9 +130,29 @@ fn the_automaton_accepts_exactly_the_configurations_that_are_won() {
 
 #[test]
 fn the_exported_claim_game_has_the_same_winner() {
-    for game in exact_games(18).step_by(6) {
+    for game in varied_games(18).step_by(6) {
         let encoded = run("encode", &text(&game), &["--strategy", "global", "--to", "pgsolver"]).stdout;
         let verdict = &report(&String::from_utf8(encoded).unwrap(), &["--from", "pg"])["verdict"];
         assert_eq!(verdict == "win", wins(&game), "{}", text(&game));
+    }
+}
+
+#[test]
+fn flags_bound_the_counters_or_drop_them_and_the_certificate_says_so() {
+    let (game, certificate) = (example("two-inks"), NamedTempFile::new().unwrap());
+    let path = certificate.path().to_str().unwrap();
+    for (flags, proved) in [
+        (["--bound", "2"], r#"loses `true` (counters: "letters" at most 2)"#),
+        (["--objective", "true"], "wins `true` with global strategies (asked with no counters)"),
+    ] {
+        report(&game, &[&flags[..], &["--certificate", path]].concat());
+        let sentence = String::from_utf8(run("check", &game, &[path]).stdout).unwrap();
+        assert!(sentence.contains(proved), "{sentence}");
+    }
+    for (command, flags) in [("solve", &["--region"][..]), ("encode", &["--to", "pgsolver"])] {
+        let output = run(command, &game, flags);
+        assert!(
+            output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("counters")
+        );
     }
 }

@@ -38,7 +38,7 @@ fn no_counter_is_reported_where_the_stack_can_diverge() {
 #[test]
 fn cf_1_is_won_for_buchi_and_lost_for_finitary_buchi() {
     let game = parse(&example("cf-1"));
-    assert_eq!(solve(&game).verdict, Verdict::Lose);
+    assert!(!wins(&game));
     assert!(wins(&with_timing(&game, None)));
 }
 
@@ -59,7 +59,7 @@ fn cf_6_has_the_bound_0_in_the_limit_and_none_throughout() {
         assert_eq!(least_bound(&solve(&with_timing(&game, Some((mode, None))))), Some(0));
     }
     assert!(!wins(&with_timing(&game, Some((TimingMode::BoundedUniform, Some(20))))));
-    assert_eq!(solve(&with_timing(&game, Some((TimingMode::BoundedUniform, None)))).verdict, Verdict::Lose);
+    assert!(!wins(&with_timing(&game, Some((TimingMode::BoundedUniform, None)))));
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn cf_7_has_the_bound_2_only_if_the_stack_is_kept_low() {
     assert_eq!(least_uniform_bound(&parse(&text)), 2);
     let greedy = parse(&text.replace("q a -> q\n", ""));
     assert!(wins(&with_timing(&greedy, None)));
-    assert_eq!(solve(&with_timing(&greedy, Some((TimingMode::Finitary, None)))).verdict, Verdict::Lose);
+    assert!(!wins(&with_timing(&greedy, Some((TimingMode::Finitary, None)))));
 }
 
 /// Example 8 with this many bits, at least 2.
@@ -129,13 +129,13 @@ fn cf_9_has_the_product_of_the_primes_as_its_least_bound() {
 }
 
 #[test]
-fn an_undecided_game_reports_the_largest_bound_refuted() {
-    // Example 1, with a choice for player 0 that changes nothing.
-    let game = parse(&example("cf-1").replace(
-        "pop z -> push z",
-        "state l, r, fork\npop z -> fork z\nfork z -> l z\nfork z -> r z\nl z -> push z\nr z -> push z",
-    ));
-    let outcome = solve_with(&game, |options| options.global.max_bound = Some(11));
-    assert_eq!(outcome.verdict, Verdict::Unknown);
-    assert_eq!(outcome.field("largest_bound_refuted").unwrap(), 11);
+fn the_certificate_of_a_finitary_win_does_not_grow_with_its_bound() {
+    let measure = |bits| {
+        let (outcome, mut stored) =
+            (solve(&with_timing(&counter(bits), Some((TimingMode::Finitary, None)))), vec![]);
+        outcome.write_certificate(&mut stored).unwrap();
+        (least_bound(&outcome).unwrap() as usize, stored.len())
+    };
+    let [(small_bound, small_size), (bound, size)] = [4, 8].map(measure);
+    assert!(bound > 16 * small_bound && size < 3 * small_size, "{small_size} and {size} bytes");
 }

@@ -2,11 +2,10 @@
 
 use std::collections::HashSet;
 
-use recurve::Verdict;
-use recurve::games::{Connective, Game, Goal, Growth, Player, Stuck, TimingMode};
+use recurve::games::{Connective, Game, Goal, Growth, Player, Stuck};
 
 use crate::explicit::{Moves, Place, priority};
-use crate::support::{games, least_bound, objective, solve, text, wins, with_stack, with_timing};
+use crate::support::{games, objective, text, wins, with_stack};
 
 /// The most symbols on the way to a loop, and within it.
 const HEIGHT: usize = 6;
@@ -76,25 +75,4 @@ fn stack_conditions_agree_with_the_loops_of_one_player_games() {
             }
         }
     }
-}
-
-#[test]
-fn timing_is_always_decided_where_player_0_has_no_choices() {
-    let (mut pumped, mut bounded) = (0, 0);
-    for game in solitaires("timing", 300, Player::One) {
-        for &mode in TimingMode::ALL {
-            let game = with_stack(&with_timing(&game, Some((mode, None))), None);
-            let outcome = solve(&game);
-            assert_ne!(outcome.verdict, Verdict::Unknown, "{}", text(&game));
-            if outcome.verdict == Verdict::Win {
-                assert!(outcome.is_certified(), "{}", text(&game));
-                bounded += usize::from(least_bound(&outcome).is_some());
-            } else if !outcome.is_certified() {
-                let mode = if mode.is_uniform() { mode } else { TimingMode::Uniform };
-                assert!(!wins(&with_timing(&game, Some((mode, Some(12))))), "{}", text(&game));
-                pumped += 1;
-            }
-        }
-    }
-    assert!(pumped >= 3 && bounded >= 100, "only {pumped} pumps and {bounded} bounds");
 }

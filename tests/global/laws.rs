@@ -1,9 +1,16 @@
 //! Laws that relate the engines, the players and the conditions, on random games.
 
+use std::cell::Cell;
+
+use proptest::prelude::*;
 use recurve::games::{Connective, Game, Goal, Growth, Player, StateId, Stuck, TimingMode};
+use recurve::internals::global::solve_side_by_side;
 use recurve::{Options, Verdict, generate};
 
-use crate::support::{games, least_bound, objective, solve, solve_with, text, wins, with_stack, with_timing};
+use crate::arbitrary::{for_all, generated, stack_conditions};
+use crate::support::{
+    games, least_bound, objective, options, solve, solve_with, text, wins, with_stack, with_timing,
+};
 
 #[test]
 fn the_two_engines_agree() {
@@ -65,14 +72,36 @@ fn dual(game: &Game) -> Option<Game> {
 
 #[test]
 fn exactly_one_player_wins_a_game_and_its_dual() {
-    let dense = (0..12).map(|seed| generate::game("dense", 9, seed));
-    let mut compared = 0;
-    for game in games("pushdown", 300).chain(games("stack", 400)).chain(dense) {
-        let Some(dual) = dual(&game) else { continue };
+    let dense = any::<u64>().prop_map(|seed| generate::game("dense", 9, seed));
+    let compared = Cell::new(0);
+    for_all(700, prop_oneof![60 => generated(&["pushdown", "stack"]), 1 => dense], |game| {
+        let Some(dual) = dual(&game) else { return };
         assert_ne!(wins(&game), wins(&dual), "{}", text(&game));
-        compared += 1;
-    }
-    assert!(compared > 300);
+        compared.update(|count| count + 1);
+    });
+    assert!(compared.get() > 300);
+}
+
+#[test]
+fn a_thread_for_each_player_proves_the_same() {
+    let sized = |family, size| any::<u64>().prop_map(move |seed| generate::game(family, size, seed));
+    let games = prop_oneof![10 => generated(&["global", "pushdown", "stack"]), 2 => sized("dense", 12), 1 => sized("crowded", 6)];
+    for_all(300, (games, any::<bool>()), |(game, certify)| {
+        let (alone, mut options) = (solve(&game), options());
+        options.certify = certify;
+        let apart = solve_side_by_side(&game, &options).unwrap();
+        assert_eq!(
+            (apart.verdict, apart.field("queries")),
+            (alone.verdict, alone.field("queries")),
+            "{}",
+            text(&game)
+        );
+        if certify {
+            let mut stored = Vec::new();
+            apart.write_certificate(&mut stored).unwrap();
+            assert!(recurve::check(&game, &stored[..]).is_ok(), "{}", text(&game));
+        }
+    });
 }
 
 #[test]
@@ -81,7 +110,9 @@ fn a_modular_win_is_a_global_win() {
         |game: &Game| recurve::solve(game, &Options::default()).unwrap().verdict == Verdict::Win;
     let won: Vec<Game> = games("recursive", 300).filter(is_modular_win).collect();
     assert!(won.len() > 50);
-    won.iter().for_each(|game| assert!(wins(game), "{}", text(game)));
+    for game in &won {
+        assert!(wins(game), "{}", text(game));
+    }
 }
 
 /// Asserts that once a game of the list is won, all later ones are.
@@ -93,7 +124,7 @@ fn assert_weakening(games: &[Game]) {
 #[test]
 fn stack_conditions_imply_each_other() {
     use {Connective::*, Growth::*};
-    for game in games("stack", 100) {
+    for_all(100, generated(&["stack"]), |game| {
         let under =
             |conditions: &[_]| Vec::from_iter(conditions.iter().map(|&stack| with_stack(&game, stack)));
         assert_weakening(&under(&[
@@ -106,13 +137,13 @@ fn stack_conditions_imply_each_other() {
         let [diverging, unbounded] =
             [Diverging, Unbounded].map(|is| wins(&with_stack(&game, Some((Or, is)))));
         assert_eq!(diverging, unbounded, "{}", text(&game));
-    }
+    });
 }
 
 #[test]
 fn timing_conditions_imply_each_other() {
     use TimingMode::*;
-    for game in games("timing", 60) {
+    for_all(60, generated(&["timing"]), |game| {
         let game = with_stack(&game, Some((Connective::And, Growth::Bounded)));
         let under = |timings: &[_]| Vec::from_iter(timings.iter().map(|&timing| with_timing(&game, timing)));
         let [throughout, in_the_limit] =
@@ -122,13 +153,13 @@ fn timing_conditions_imply_each_other() {
         ));
         assert_weakening(&under(&[&in_the_limit[..], &[Some((Finitary, None))]].concat()));
         assert_weakening(&under(&[throughout[1], in_the_limit[1]]));
-    }
+    });
 }
 
 #[test]
 fn with_a_bounded_stack_some_bound_wins_exactly_if_the_unspecified_one_does() {
     use TimingMode::*;
-    for game in games("timing", 80) {
+    for_all(80, generated(&["timing"]), |game| {
         let game = with_stack(&game, Some((Connective::And, Growth::Bounded)));
         for (exact, searched) in [(Finitary, Uniform), (Bounded, BoundedUniform)] {
             let outcome = solve(&with_timing(&game, Some((searched, None))));
@@ -142,14 +173,13 @@ fn with_a_bounded_stack_some_bound_wins_exactly_if_the_unspecified_one_does() {
                 );
             }
         }
-    }
+    });
 }
 
 #[test]
 fn finitary_verdicts_lie_between_uniform_and_plain_ones_under_any_stack_condition() {
-    for (mut game, seed) in games("timing", 120).zip(0..) {
-        let mut conditions = itertools::iproduct!(Connective::ALL, Growth::ALL).map(|(&op, &is)| (op, is));
-        game = with_stack(&game, conditions.nth(seed % 9));
+    for_all(120, (generated(&["timing"]), stack_conditions()), |(game, stack)| {
+        let mut game = with_stack(&game, stack);
         let finitary = with_timing(&game, Some((TimingMode::Finitary, None)));
         let verdict = solve_with(&finitary, |options| options.global.max_bound = Some(4)).verdict;
         if wins(&with_timing(&game, Some((TimingMode::Uniform, Some(4))))) {
@@ -157,12 +187,13 @@ fn finitary_verdicts_lie_between_uniform_and_plain_ones_under_any_stack_conditio
         }
         objective(&mut game).timing = None;
         assert!(wins(&game) || verdict == Verdict::Lose, "{}", text(&game));
-    }
+    });
 }
 
 #[test]
 fn timing_is_exact_on_finite_arenas() {
-    for game in (0..60).map(|seed| generate::game("parity", 6, seed)) {
+    for_all(60, any::<u64>(), |seed| {
+        let game = generate::game("parity", 6, seed);
         let won = |mode, bound| {
             let outcome =
                 solve_with(&game, |options| (options.global.timing, options.global.bound) = (mode, bound));
@@ -175,5 +206,5 @@ fn timing_is_exact_on_finite_arenas() {
         assert_eq!(won(Some(TimingMode::Finitary), None), uniform, "{}", text(&game));
         assert_eq!(won(Some(TimingMode::Bounded), None), throughout, "{}", text(&game));
         assert!(throughout <= uniform && uniform <= won(None, None));
-    }
+    });
 }

@@ -81,3 +81,13 @@ fn the_counter_makes_requests_wait_longer_and_longer() {
     let waits: Vec<_> = play.split(|&(state, _)| state == 0).map(<[_]>::len).collect();
     assert!(waits.len() > 10 && waits[1..waits.len() - 1].is_sorted_by(|a, b| a < b), "{waits:?}");
 }
+
+#[test]
+fn against_checkpoints_player_1_unwinds_ever_higher_stacks() {
+    let play = solitaire(&parse(&example("cf-1")), Player::One, 3000);
+    let peaks: Vec<_> = play
+        .split(|&(_, height)| height == 1)
+        .filter_map(|round| round.iter().map(|at| at.1).max())
+        .collect();
+    assert!(peaks.len() > 4 && peaks[..peaks.len() - 1].is_sorted_by(|a, b| a < b), "{peaks:?}");
+}

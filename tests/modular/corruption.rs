@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use recurve::formats::{Format, parse_game};
+use recurve::games::Goal;
 use recurve::games::recursive::Recursive;
-use recurve::games::{Game, Goal};
 use recurve::{ModularStrategy, Verdict};
 use serde_json::{Value, json};
 
 use crate::brute::{self, Judgement};
-use crate::{generated, solve, stored};
+use crate::{generated, parsed, solve, stored};
 
 /// A certificate, taken apart.
 #[derive(Clone)]
@@ -42,13 +41,6 @@ impl Parts {
     fn assert_refused(&self, game: &Recursive, why: &str) {
         let message = self.check(game).expect_err("the certificate is accepted");
         assert!(message.contains(why), "`{message}` does not say `{why}`");
-    }
-}
-
-fn game(text: &str) -> Recursive {
-    match parse_game(text, Format::Game).unwrap().game {
-        Game::Recursive(game) => game,
-        _ => unreachable!(),
     }
 }
 
@@ -96,7 +88,7 @@ fn a_changed_move_is_accepted_only_if_the_strategy_still_wins() {
 
 #[test]
 fn each_fault_of_a_strategy_is_named() {
-    let mut game = game(
+    let mut game = parsed(
         "game recursive\nstart Main.in\nobjective reach Main.ok\n\
          module Main\n entry in\n exit ok, early\n box b calls F\n in -> b.in\n in -> early\n b.out -> ok\n\
          module F\n entry in\n node stop\n exit out\n box again calls F\n\
@@ -151,7 +143,7 @@ fn a_dropped_or_false_lemma_is_refused() {
 
 #[test]
 fn a_trap_proves_nothing_about_safety() {
-    let mut game = game(
+    let mut game = parsed(
         "game recursive\nstart M.in\nobjective reach M.far\nmodule M\n entry in\n node far\n in -> in\n",
     );
     let looping = Parts::of(&game);
@@ -176,7 +168,7 @@ fn the_verdict_and_the_version_are_checked() {
     for (key, value, why) in [
         ("verdict", json!("win"), "opposite verdict"),
         ("verdict", json!("unknown"), "no verdict"),
-        ("recurve-certificate", json!(2), "format version 2"),
+        ("recurve-certificate", json!(3), "format version 3"),
         ("extra", json!(0), "not a certificate"),
     ] {
         let mut parts = Parts::of(&game);

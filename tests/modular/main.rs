@@ -2,10 +2,14 @@
 
 mod agreement;
 mod brute;
+mod cores;
 mod corruption;
 mod formulas;
+mod games;
 mod lrat;
+mod order;
 
+use recurve::formats::{Format, parse_game};
 use recurve::games::Game;
 use recurve::games::recursive::Recursive;
 use recurve::{Backend, Options, Outcome};
@@ -17,10 +21,18 @@ fn generated(family: &str, size: u32, seed: u64) -> Recursive {
     }
 }
 
-/// Solves with a certificate, which must pass the checker.
+fn parsed(text: &str) -> Recursive {
+    match parse_game(text, Format::Game).unwrap().game {
+        Game::Recursive(game) => game,
+        other => panic!("the text holds a {} game", other.kind()),
+    }
+}
+
+/// Solves on one thread with a certificate, which must pass the checker.
 fn solve_on(game: &Recursive, engine: &str, backend: Backend) -> Outcome {
     let mut options = Options::default();
     (options.engine, options.backend, options.certify) = (Some(engine.into()), backend, true);
+    options.threads = Some(std::num::NonZeroUsize::MIN);
     options.solver_command = (backend == Backend::External).then(|| "cadical -q".into());
     let game = Game::from(game.clone());
     let outcome = recurve::solve(&game, &options).unwrap();

@@ -38,10 +38,22 @@ fn ids_keep_their_gaps() {
 }
 
 #[test]
+fn what_is_said_and_not_used_is_warned_of() {
+    let warnings = |text: &str| parse_game(text, Format::Pg).unwrap().warnings.join("\n");
+    assert!(warnings("parity 9;\n0 0 0 1;\n1 2 1 0;").contains("ids up to 9, but they end at 1"));
+    let labelled = "0 1 0 0;\n7 0 1 7 \"INIT\";";
+    assert!(warnings(labelled).contains("vertex 7 is labelled `INIT`"));
+    assert!(warnings(labelled).contains("`--start 7`"));
+    for quiet in [CLEAN, &format!("start 7;\n{labelled}"), "parity 1;\n0 0 0 0 \"initial\";"] {
+        assert_eq!(warnings(quiet), "");
+    }
+}
+
+#[test]
 fn faults_are_named_where_they_stand() {
     for (text, position, message) in [
         ("parity 1000000000000;\n0 0 0 0;", (1, 8), "too large for the number of vertices"),
-        ("parity 9;\n0 0 0 0;", (1, 8), "the header says 9, but there are 1 vertices"),
+        ("parity 3;\n9 0 0 9;", (1, 8), "the header says 3, but there are 1 vertices"),
         ("0 0 0 0;\n1 0 0 0,7,1;", (2, 9), "the successor 7 is not defined"),
         ("5 0 0 5;\n1 0 0 1, 3;", (2, 10), "the successor 3 is not defined"),
         ("0 0 0 0;\n0 1 1 0;", (2, 1), "vertex 0 is defined twice"),

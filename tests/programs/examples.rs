@@ -3,7 +3,7 @@
 use recurve::StrategyClass::{Global, Modular, Persistent};
 use recurve::Verdict::{self, Lose, Unknown, Win};
 
-use crate::support::{assert_closed_and_won, compile, example, printed, recurve, report, solve};
+use crate::support::{assert_closed_and_won, compile, example, printed, report, solve};
 
 /// Checks the verdicts for modular, persistent and global strategies, and the `code` in the filled-in program.
 fn check(name: &str, verdicts: [Verdict; 3], code: &str) {
@@ -32,7 +32,7 @@ fn lock_conflict() {
 
 #[test]
 fn retry() {
-    check("retry", [Win; 3], "return reply == Busy && retries < 3;");
+    check("retry", [Win; 3], "return reply == Busy && retries < PATIENCE;");
 }
 
 #[test]
@@ -63,8 +63,7 @@ fn double_buffer() {
 #[test]
 fn server() {
     assert!(printed(&["solve", "examples/server.prog", "--strategy", "global"], 0).starts_with("win\n"));
-    let unasked = recurve(&["solve", "examples/server.prog"]);
-    assert!(String::from_utf8_lossy(&unasked.stderr).contains("--strategy global"));
+    assert!(printed(&["solve", "examples/server.prog"], 0).contains("if input && false {"));
 }
 
 #[test]
@@ -72,10 +71,13 @@ fn the_programs_in_the_manual_are_won() {
     let pages = [include_str!("../../docs/programs.md"), include_str!("../../docs/tutorial.md")];
     let blocks =
         pages.iter().flat_map(|page| page.split("```")).filter_map(|block| block.strip_prefix("prog\n"));
-    let blocks: Vec<&str> = blocks.collect();
-    blocks.iter().for_each(|text| assert_closed_and_won(&report(text, false, 1)["program"], text));
+    // The bitmap has no explicit game. The tests of the symbolic engine solve it.
+    let (wide, narrow): (Vec<&str>, Vec<&str>) = blocks.partition(|text| example("bitmap").ends_with(text));
+    for text in &narrow {
+        assert_closed_and_won(&report(text, false, 1)["program"], text);
+    }
     assert!(
-        blocks.iter().any(|text| example("lock").ends_with(text)),
-        "the tutorial shows the example as it is"
+        wide.len() == 1 && narrow.iter().any(|text| example("lock").ends_with(text)),
+        "the tutorial shows the examples as they are"
     );
 }

@@ -7,7 +7,7 @@ use recurve::formats::{self, Format};
 use crate::support::{compile, example};
 
 fn refusal(text: &str) -> String {
-    match formats::parse_game(text, Format::Prog) {
+    match formats::parse_game(text, Format::Prog).and_then(|input| formats::to_recursive(&input.game)) {
         Err(Error::Input(error)) => error.to_string(),
         other => panic!("expected a refusal of\n{text}\nand got {:?}", other.map(drop)),
     }
@@ -47,7 +47,34 @@ fn each_mistake_is_named_at_its_place() {
         ("goal buchi(^idle); proc main() { idel: skip; }", "`idel`"),
         ("^goal safe and bounded stack; proc main() {}", "stack condition"),
         ("proc main() { var ^input = true; }", "is a keyword"),
-        ("proc main() { assert true ^& false; }", "write `&&`"),
+        ("proc main() { assert ^true & false; }", "write `&&`"),
+        ("proc main() { assert true ^-> false; }", "write `==>`"),
+        ("^fn main() {}", "`proc name("),
+        ("proc main() { let ^x = 1; }", "`var name: type = value;`"),
+        ("proc main() { if true {} elif ^false {} }", "write `else if`"),
+        ("proc main() { if true {} elif (false^) {} }", "write `else if`"),
+        ("proc main() { var n: u8; n^++; }", "write `n += 1;`"),
+        ("proc main() { for i in 0..^=3 {} }", "includes both ends"),
+        ("proc main() { for i in 0..3 { ^i = 2; } }", "counts the rounds"),
+        ("proc main() { var n: u8; for i in 0..^n { n = choose; } }", "an end that stays"),
+        ("proc main() { ^continue; }", "outside a loop"),
+        ("proc main() { var a: ^u8[4]; }", "`[type; length]`"),
+        ("proc main() { var a: [u8; ^0]; }", "from 1 to 1000 elements"),
+        (
+            "proc main() { var a: [u8; 2] = ^[1, 2, 3]; }",
+            "expected an array of 2 numbers, found an array of 3",
+        ),
+        ("proc main() { var a: [u8; 2]; assert ^a > 1; }", "pick one element"),
+        ("proc main() { var a: u8; a[^0] = 1; }", "only an array"),
+        ("proc f() ^ensures choose; proc main() {}", "cannot hold a `choose`"),
+        ("ghost var g: bool; proc main() { ^var x = g; }", "cannot flow into a change of a real variable"),
+        ("ghost var g: bool; var a: [u8; 2]; proc main() { ^a[g ? 1 : 0] = 1; }", "cannot flow"),
+        ("ghost var g: bool; var x: bool; proc main() { if g {} else { ^x = true; } }", "cannot decide"),
+        ("ghost var g: bool; proc f(x: bool) {} proc main() { ^f(g); }", "cannot flow into a call"),
+        ("ghost var g: bool; proc f() -> bool; proc main() { assert g && ^f(); }", "cannot decide"),
+        ("ghost var g: bool; proc f() -> bool { ^return input && g; } proc main() {}", "a `return`"),
+        ("ghost var g: bool; proc main() { while true { if g { ^break; } } }", "cannot decide"),
+        ("ghost var g: bool; proc f() reads ^g; proc main() {}", "no choice can see"),
         ("proc main() {} ^/* ", "no closing"),
         ("const N = ^99999999999999999999; proc main() {}", "too large"),
         ("proc main() { var n: 0..1000000 = ^input; }", "the limit is 65536"),

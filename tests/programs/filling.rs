@@ -3,14 +3,16 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::random;
+use recurve::generate::narrow::{self, Forms};
+
 use crate::support::{assert_closed_and_won, example, printed, report, text_report};
 
 #[test]
 fn every_synthesised_program_wins_with_no_choices_left() {
     let mut won = 0;
     for seed in 0..300 {
-        let text = random::program(seed, true).text;
+        let text =
+            narrow::program(seed, Forms { sketches: true, extended: seed % 2 == 1, ghosts: false }).text;
         let report = report(&text, seed % 4 == 0, if seed % 4 == 1 { 3 } else { 1 });
         if report["verdict"] == "win" {
             let solutions = report["solutions"].as_array().unwrap();
@@ -135,8 +137,14 @@ fn all_solutions_are_listed_once() {
 
 #[test]
 fn a_contract_joins_entries_with_the_same_promise() {
+    let text = text_report("proc f(n: 0..7) -> 0..1 { return n < 3 ? input : 0; } proc main() { f(input); }");
+    assert!(text.contains("when n = 0..2") && text.contains("when n = 3..7"), "{text}");
+}
+
+#[test]
+fn a_contract_is_a_formula_where_that_is_shorter() {
     let text = text_report(&example("retry"));
-    assert!(text.contains("when reply = Busy, retries = 0..2            returns true"), "{text}");
+    assert!(text.contains("should_retry  ensures result == ("), "{text}");
 }
 
 #[test]

@@ -1,11 +1,13 @@
 //! Programs with holes, the explanations of losses, and persistent strategies.
 
 mod conflicts;
+mod emitting;
 mod examples;
 mod faults;
 mod filling;
+mod forms;
 mod interpreter;
 mod meaning;
 mod persistent;
-mod random;
 mod support;
+mod traces;

@@ -5,17 +5,23 @@ use std::collections::HashSet;
 use fastrand::Rng;
 use recurve::StrategyClass::{Global, Modular};
 use recurve::games::Game;
+use recurve::generate::narrow::{self, Forms};
 use recurve::internals::program;
 
+use crate::interpreter;
 use crate::support::{compile, wins};
-use crate::{interpreter, random};
 
 #[test]
 fn plays_of_the_game_are_runs_of_the_interpreter() {
     let mut endings = HashSet::new();
     for seed in 0..600 {
-        let source = random::program(seed, false);
+        let source =
+            narrow::program(seed, Forms { sketches: false, extended: seed % 3 > 0, ghosts: seed % 3 == 2 });
         let input = compile(&source.text);
+        if matches!(input.game, Game::Program(_)) {
+            assert!(seed % 3 == 2, "only a ghost keeps the game of\n{}\nfrom being built", source.text);
+            continue;
+        }
         for run in 0..12 {
             let recorder = |picks: &mut Vec<_>, rng: &mut Rng, player, line, count| {
                 picks.push((player, line, count));

@@ -1,13 +1,16 @@
 //! The checker refuses certificates that are no longer valid, and says why.
 
-use fastrand::Rng;
+use proptest::prelude::*;
+use proptest::sample::Index;
 use recurve::formats::{self, Format};
 use recurve::games::dynamic::Schedule;
-use recurve::games::{Game, Stuck};
+use recurve::games::{Game, StateId, Stuck};
+use recurve::internals::rounds::sentence_game;
 use recurve::{Options, Verdict};
 use serde_json::{Value, json};
 
-use crate::support::{example, lock, parse, planted, seeds, solve};
+use crate::random::{for_all, multi_pushdown, planted};
+use crate::support::{example, lock, parse, solve};
 
 /// A certificate: its first line, and the proof that follows.
 #[derive(Clone)]
@@ -127,29 +130,101 @@ fn a_proof_that_no_run_is_short_is_no_loss() {
     stored.refuse(&game, "", |stored| stored.1.truncate(stored.1.len() / 2));
 }
 
-/// Whatever the checker accepts for a neighbouring game must be true of that game.
 #[test]
-fn a_certificate_never_proves_a_wrong_verdict_on_a_changed_game() {
-    let mut flips = 0;
-    for seed in seeds(300) {
-        let (mut game, mut rng) = (planted(seed), Rng::with_seed(seed));
-        game.schedule = Schedule::Rounds(rng.u32(1..=2));
-        let outcome = solve(&game.clone().into(), "combined", |_| ());
-        let rule = rng.usize(..game.rules.len());
-        match rng.u32(..4) {
-            0 => game.rules[rule].from.1 = game.start.1,
-            1 => game.rules[rule].to.0.0 = rng.u32(..game.globals.len() as u32),
-            2 => {
-                game.globals[game.rules[rule].from.0].owner =
-                    game.globals[game.rules[rule].from.0].owner.opponent()
-            }
-            _ => game.schedule = Schedule::Rounds(if game.schedule == Schedule::Rounds(1) { 2 } else { 1 }),
-        }
-        let changed = Game::from(game);
-        if solve(&changed, "combined", |_| ()).verdict == Verdict::of(outcome.verdict == Verdict::Lose) {
-            assert!(outcome.check(&changed).is_err(), "seed {seed}");
-            flips += 1;
-        }
+fn a_short_proof_gets_no_large_formula_built() {
+    let game = example("racy-flag.tts");
+    let stored =
+        Stored::of(&game, "constraints", |options| (options.rounds.steps, options.certify) = (Some(2), true));
+    for (bound, value) in
+        [("processes", 4_000), ("processes", 1_000_000), ("stack", 300_000), ("steps", 20_000)]
+    {
+        stored.refuse(&game, "too large", |stored| stored.claim()["grounds"]["no-run"][bound] = json!(value));
     }
-    assert!(flips > 15, "{flips}");
+}
+
+#[test]
+fn overrides_must_fit_the_game() {
+    let game = lock(&["locked"]);
+    let stored = Stored::of(&game, "search", |_| ());
+    for (key, value, words) in [
+        ("goal", json!("avoid"), "does not apply"),
+        ("init", json!("0|0"), "does not apply"),
+        ("set", json!([99]), "does not exist"),
+        ("start", json!([0, 99]), "does not exist"),
+        ("set", json!([]), "has lost"),
+        ("sets", json!([]), "unknown field"),
+    ] {
+        stored.refuse(&game, words, |stored| stored.0["evidence"]["rounds"][key] = value);
+    }
+}
+
+#[test]
+fn every_stage_must_be_claimed_and_proved() {
+    let game = example("mirror.game");
+    let stored = Stored::of(&game, "phases", |options| options.certify = true);
+    fn stages(stored: &mut Stored) -> &mut Value {
+        &mut stored.claim()["grounds"]["stages"]
+    }
+    stored.refuse(&game, "phase 0", |stored| stored.0["verdict"] = json!("lose"));
+    stored.refuse(&game, "phase 1", |stored| stages(stored)["phases"][1] = json!([]));
+    stored.refuse(&game, "has fewer", |stored| {
+        stages(stored)["phases"].as_array_mut().unwrap().push(json!([]))
+    });
+    stored.refuse(&game, "the game lacks", |stored| stages(stored)["phases"][0][0][0]["active"] = json!(2));
+    stored.refuse(&game, "another question", |stored| {
+        stages(stored)["opening"]["question"]["stuck"] = json!("ends")
+    });
+}
+
+#[test]
+fn the_loss_of_an_unsatisfiable_sentence_is_proved_for_its_rounds_alone() {
+    let game = sentence_game("forall x. exists y. x < y", &[]).unwrap();
+    let stored = Stored::of(&game, "phases", |options| options.certify = true);
+    assert_eq!(stored.check(&game).unwrap(), "player 0 loses with 4 rounds");
+    stored.refuse(&game, "phase", |stored| stored.claim()["schedule"] = json!({"rounds": 5}));
+    stored.refuse(&game, "do not prove", |stored| stored.claim()["schedule"] = json!({"contexts": 4}));
+}
+
+/// Whether `changed` has the other verdict, in which case the certificate for `game` must be refused for it.
+fn flips(game: Game, changed: Game, engine: &str) -> bool {
+    let outcome = solve(&game, engine, |options| options.certify = true);
+    let flips = solve(&changed, engine, |_| ()).verdict == Verdict::of(outcome.verdict == Verdict::Lose);
+    assert!(outcome.is_certified() && !(flips && outcome.check(&changed).is_ok()));
+    flips
+}
+
+#[test]
+fn a_certificate_never_proves_a_wrong_verdict_on_a_changed_dynamic_game() {
+    let met = for_all(
+        300,
+        (planted(), 1..=2u32, 0..4, any::<[Index; 2]>()),
+        |(mut game, rounds, change, [rule, state])| {
+            game.schedule = Schedule::Rounds(rounds);
+            let mut changed = game.clone();
+            let rule = rule.get_mut(&mut changed.rules);
+            match change {
+                0 => rule.from.1 = game.start.1,
+                1 => rule.to.0 = StateId::new(state.index(game.globals.len())),
+                2 => changed.globals[rule.from.0].owner = game.globals[rule.from.0].owner.opponent(),
+                _ => changed.schedule = Schedule::Rounds(3 - rounds),
+            }
+            flips(game.into(), changed.into(), "combined")
+        },
+    );
+    met.require(&[true], 15);
+}
+
+#[test]
+fn a_certificate_never_proves_a_wrong_verdict_on_a_changed_multi_pushdown_game() {
+    let met = for_all(150, (multi_pushdown(), 0..4, any::<[Index; 2]>()), |(game, change, [rule, state])| {
+        let (mut changed, state) = (game.clone(), StateId::new(state.index(game.states.len())));
+        match change {
+            0 => rule.get_mut(&mut changed.rules).to = state,
+            1 => changed.states[state].owner = game.states[state].owner.opponent(),
+            2 => changed.states[state].priority ^= 1,
+            _ => changed.phases = game.phases % 3 + 1,
+        }
+        flips(game.into(), changed.into(), "phases")
+    });
+    met.require(&[true], 5);
 }

@@ -3,36 +3,75 @@
 use std::fs;
 use std::process::Command;
 
+use itertools::Itertools;
+use proptest::strategy::Strategy;
 use recurve::Verdict;
 use recurve::formats::{self, Format};
 use recurve::games::Player;
 use recurve::games::dynamic::Dynamic;
 
 use crate::plain;
-use crate::support::{command, planted, seeds, text};
+use crate::random::{for_all, planted};
+use crate::support::{command, text};
 
 /// Checks that `decide` finds the export true exactly if player 0 wins the game within the same bounds.
-fn compare(format: &str, games: impl Iterator<Item = Dynamic>, decide: impl Fn(&str) -> bool) {
-    let folder = tempfile::tempdir().unwrap();
-    let [file, formula] = ["a.game", "formula"].map(|name| folder.path().join(name).display().to_string());
-    let mut answers = Vec::new();
-    for game in games {
+fn compare(format: &str, cases: u32, games: impl Strategy<Value = Dynamic>, decide: impl Fn(&str) -> bool) {
+    let met = for_all(cases, games, |game| {
         let is_won = plain::dynamic(&game, 3, 1, Some(5)) == Verdict::Win;
-        fs::write(&file, text(&game.into())).unwrap();
-        let bounds = ["--processes", "3", "--stack-height", "1", "--steps", "5"];
-        let (code, _, complaint) =
-            command(&[&["encode", &file, "--to", format, "-o", &formula], &bounds[..]].concat());
-        assert_eq!(code, 0, "{complaint}");
-        assert_eq!(decide(&formula), is_won, "{}", fs::read_to_string(&file).unwrap());
-        answers.push(is_won);
-    }
-    assert!(answers.contains(&true) && answers.contains(&false));
+        let formula = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&formula, export(format, game)).unwrap();
+        assert_eq!(decide(formula.path().to_str().unwrap()), is_won);
+        is_won
+    });
+    met.require(&[true, false], 1);
+}
+
+fn export(format: &str, game: Dynamic) -> String {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, text(&game.into())).unwrap();
+    let bounds = ["--processes", "3", "--stack-height", "1", "--steps", "5"];
+    let (code, formula, complaint) =
+        command(&[&["encode", file.path().to_str().unwrap(), "--to", format], &bounds[..]].concat());
+    assert_eq!(code, 0, "{complaint}");
+    formula
+}
+
+#[test]
+fn qdimacs_quantifies_just_the_variables_that_occur_in_alternating_blocks() {
+    let met = for_all(24, planted(), |game| {
+        let formula = export("qdimacs", game);
+        let lines = formula.lines().filter(|line| !line.starts_with(['c', 'p']));
+        let (prefix, clauses): (Vec<&str>, _) = lines.partition(|line| line.starts_with(['a', 'e']));
+        let variables = |lines: &[&str]| {
+            let literals =
+                lines.iter().flat_map(|line| line.split(' ')).filter_map(|word| word.parse::<i32>().ok());
+            literals.map(i32::abs).filter(|&variable| variable != 0).sorted().collect_vec()
+        };
+        assert_eq!(variables(&prefix), variables(&clauses).into_iter().dedup().collect_vec());
+        assert!(
+            prefix.iter().tuple_windows().all(|(outer, inner)| outer[..1] != inner[..1] && outer.len() > 3)
+        );
+        prefix.len() > 1
+    });
+    met.require(&[true, false], 1);
+}
+
+#[test]
+fn smtlib_sets_a_logic_that_fits_its_quantifiers() {
+    let met = for_all(12, planted(), |game| {
+        let script = export("smtlib", game);
+        let is_quantified = script.contains("(forall");
+        let logic = if is_quantified { "(set-logic BV)" } else { "(set-logic QF_BV)" };
+        assert_eq!(script.lines().find(|line| !line.starts_with(';')), Some(logic));
+        is_quantified
+    });
+    met.require(&[true, false], 1);
 }
 
 #[test]
 fn dimacs_is_satisfiable_exactly_if_a_run_wins() {
     let solo = |game: &Dynamic| game.globals.iter().all(|global| global.owner == Player::Zero);
-    compare("dimacs", seeds(24).map(planted).filter(solo), |path| {
+    compare("dimacs", 16, planted().prop_filter("one player", solo), |path| {
         let formula = formats::parse_game(&fs::read_to_string(path).unwrap(), Format::Cnf).unwrap();
         recurve::solve(&formula.game, &Default::default()).unwrap().verdict == Verdict::Win
     });
@@ -41,7 +80,7 @@ fn dimacs_is_satisfiable_exactly_if_a_run_wins() {
 #[test]
 #[ignore = "needs depqbf"]
 fn depqbf_agrees_on_qdimacs() {
-    compare("qdimacs", seeds(40).map(planted), |path| {
+    compare("qdimacs", 40, planted(), |path| {
         match Command::new("depqbf").arg(path).output().unwrap().status.code() {
             Some(code @ (10 | 20)) => code == 10,
             other => panic!("depqbf ended with {other:?}"),
@@ -52,7 +91,7 @@ fn depqbf_agrees_on_qdimacs() {
 #[test]
 #[ignore = "needs z3"]
 fn z3_agrees_on_smtlib() {
-    compare("smtlib", seeds(16).map(planted), |path| {
+    compare("smtlib", 16, planted(), |path| {
         match &Command::new("z3").args(["-smt2", path]).output().unwrap().stdout[..] {
             b"sat\n" => true,
             b"unsat\n" => false,

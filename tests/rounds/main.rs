@@ -1,9 +1,12 @@
-//! Games with a bound on rounds, contexts or phases, and thread transition systems.
+//! Games with a bound on rounds, contexts or phases, and systems of threads.
 
 mod agreement;
 mod certificates;
+mod concurrent;
 mod exports;
+mod flags;
 mod papers;
 mod plain;
+mod random;
 mod support;
 mod threads;

@@ -1,14 +1,17 @@
 //! The examples and the two hardness constructions of Bollig, Lehaut and Sznajder.
 
+use std::cmp::Ordering;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use fastrand::Rng;
+use proptest::prelude::*;
+use proptest::sample::select;
 use recurve::games::Game;
 use recurve::internals::rounds::{machine_game, sentence_game};
 use recurve::{Budget, Verdict};
 
-use crate::support::{command, example, lock, parse, seeds, solve};
+use crate::random::for_all;
+use crate::support::{command, example, lock, parse, solve};
 
 #[test]
 fn the_lock_breaks_in_two_rounds_unless_player_1_controls_both_writes() {
@@ -57,74 +60,107 @@ fn another_round_can_serve_player_1() {
 #[test]
 fn the_mirror_needs_two_phases_and_no_cut_off_shows_it() {
     let Game::MultiPushdown(mut game) = example("mirror.game") else { panic!("the mirror has two stacks") };
-    let outcome = solve(&game.clone().into(), "combined", |_| ());
-    assert_eq!((outcome.verdict, outcome.engine, outcome.is_certified()), (Verdict::Win, "phases", false));
+    let outcome = solve(&game.clone().into(), "combined", |options| options.certify = true);
+    assert_eq!((outcome.verdict, outcome.engine, outcome.is_certified()), (Verdict::Win, "phases", true));
     game.phases = 1;
     assert_eq!(solve(&game.into(), "combined", |_| ()).verdict, Verdict::Lose);
 }
 
-/// A formula as text, and whether it holds of a word and the positions of the variables in scope.
-type Formula = (String, Box<dyn Fn(&[bool], &mut Vec<usize>) -> bool>);
+/// A formula whose variables are named by how many quantifiers lie further out than theirs.
+#[derive(Clone, Debug)]
+enum Formula {
+    /// The position has the letter `a`, or with `false` the letter `b`.
+    Letter(bool, usize),
+    /// A comparison of two positions.
+    Compare(usize, &'static str, usize),
+    /// A negation.
+    Not(Box<Formula>),
+    /// `&`, `|` or `->`.
+    Join(Box<Formula>, &'static str, Box<Formula>),
+    /// `forall` if `true`, else `exists`, with the variable that it binds.
+    Bind(bool, usize, Box<Formula>),
+}
 
-fn random_formula(rng: &mut Rng, bound: usize, quantifiers: &mut u32, depth: u32) -> Formula {
-    if *quantifiers > 0 && (bound == 0 || rng.u32(..3) > 0) {
-        *quantifiers -= 1;
-        let (is_all, (text, holds)) = (rng.bool(), random_formula(rng, bound + 1, quantifiers, depth));
-        let meaning = move |word: &[bool], at: &mut Vec<usize>| {
-            let differs = |position| {
-                at.push(position);
-                (holds(word, at) != is_all, at.pop()).0
-            };
-            (0..word.len()).any(differs) != is_all
+impl Formula {
+    /// The formulas with `bound` variables in scope and one quantifier at most for each further one up to two.
+    fn random(bound: usize) -> BoxedStrategy<Self> {
+        let quantified = || {
+            (any::<bool>(), Self::random(bound + 1))
+                .prop_map(move |(is_all, inner)| Self::Bind(is_all, bound, inner.into()))
         };
-        return (
-            format!("({} x{bound}. {text})", if is_all { "forall" } else { "exists" }),
-            Box::new(meaning),
-        );
-    }
-    let (x, y, kind) = (rng.usize(..bound), rng.usize(..bound), rng.usize(..6));
-    if depth == 0 && kind < 3 {
-        return (
-            format!("{}(x{x})", ["b", "a", "!b"][kind]),
-            Box::new(move |word, at| word[at[x]] == (kind > 0)),
-        );
-    }
-    if depth == 0 {
-        let (sign, compare): (_, fn(&usize, &usize) -> bool) = match rng.u32(..6) {
-            0 => ("<", usize::lt),
-            1 => ("<=", usize::le),
-            2 => (">", usize::gt),
-            3 => (">=", usize::ge),
-            4 => ("=", usize::eq),
-            _ => ("!=", usize::ne),
-        };
-        return (format!("x{x} {sign} x{y}"), Box::new(move |_, at| compare(&at[x], &at[y])));
-    }
-    let [(first, left), (second, right)] =
-        [(); 2].map(|()| random_formula(rng, bound, quantifiers, depth - 1));
-    match kind {
-        0 => (format!("({first} | {second})"), Box::new(move |word, at| left(word, at) || right(word, at))),
-        1 => {
-            (format!("!({first} -> {second})"), Box::new(move |word, at| left(word, at) && !right(word, at)))
+        if bound == 0 {
+            return quantified().boxed();
         }
-        2 => (format!("({first} -> {second})"), Box::new(move |word, at| !left(word, at) || right(word, at))),
-        _ => (format!("({first} & {second})"), Box::new(move |word, at| left(word, at) && right(word, at))),
+        let join = |left: BoxedStrategy<Self>, right: BoxedStrategy<Self>| {
+            (left, select(&["&", "&", "|", "->"][..]), right)
+                .prop_map(|(left, sign, right)| Self::Join(left.into(), sign, right.into()))
+        };
+        let not = |inner: BoxedStrategy<Self>| inner.prop_map(|inner| Self::Not(inner.into()));
+        let atom = prop_oneof![
+            (any::<bool>(), 0..bound).prop_map(|(is_a, at)| Self::Letter(is_a, at)),
+            (0..bound, select(&["<", "<=", ">", ">=", "=", "!="][..]), 0..bound)
+                .prop_map(|(left, sign, right)| Self::Compare(left, sign, right)),
+        ];
+        let plain = atom
+            .prop_recursive(
+                2,
+                4,
+                2,
+                move |inner| prop_oneof![1 => not(inner.clone()), 3 => join(inner.clone(), inner)],
+            )
+            .boxed();
+        match bound {
+            1 => prop_oneof![quantified(), not(quantified().boxed()), join(quantified().boxed(), plain)]
+                .boxed(),
+            _ => plain,
+        }
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Self::Letter(is_a, at) => format!("{}(x{at})", if *is_a { "a" } else { "b" }),
+            Self::Compare(left, sign, right) => format!("x{left} {sign} x{right}"),
+            Self::Not(inner) => format!("!({})", inner.text()),
+            Self::Join(left, sign, right) => format!("({} {sign} {})", left.text(), right.text()),
+            Self::Bind(is_all, at, inner) => {
+                format!("({} x{at}. {})", if *is_all { "forall" } else { "exists" }, inner.text())
+            }
+        }
+    }
+
+    fn holds(&self, word: &[bool], positions: &[usize]) -> bool {
+        match self {
+            Self::Letter(is_a, at) => word[positions[*at]] == *is_a,
+            Self::Compare(left, sign, right) => match positions[*left].cmp(&positions[*right]) {
+                Ordering::Less => ["<", "<=", "!="].contains(sign),
+                Ordering::Equal => ["<=", "=", ">="].contains(sign),
+                Ordering::Greater => [">", ">=", "!="].contains(sign),
+            },
+            Self::Not(inner) => !inner.holds(word, positions),
+            Self::Join(left, "&", right) => left.holds(word, positions) && right.holds(word, positions),
+            Self::Join(left, sign, right) => {
+                left.holds(word, positions) == (*sign == "|") || right.holds(word, positions)
+            }
+            Self::Bind(is_all, _, inner) => {
+                (0..word.len())
+                    .any(|position| inner.holds(word, &[positions, &[position]].concat()) != *is_all)
+                    != *is_all
+            }
+        }
     }
 }
 
 /// With two quantifiers and two letters, a sentence that has a model has one of at most six letters.
 #[test]
 fn the_game_of_a_sentence_is_won_exactly_if_it_has_a_model() {
-    let mut satisfiable = Vec::new();
-    for seed in seeds(60) {
-        let (text, holds) = random_formula(&mut Rng::with_seed(seed), 0, &mut 2, 2);
+    let met = for_all(60, Formula::random(0), |sentence| {
         let word = |code: u32| (0..code.ilog2()).map(|place| code >> place & 1 == 1).collect::<Vec<_>>();
-        let has_model = (2..1 << 7).any(|code| holds(&word(code), &mut Vec::new()));
-        let game = sentence_game(&text, &["a".into(), "b".into()]).unwrap();
-        assert_eq!(solve(&game, "phases", |_| ()).verdict, Verdict::of(has_model), "{text}");
-        satisfiable.push(has_model);
-    }
-    assert!(satisfiable.contains(&true) && satisfiable.contains(&false));
+        let has_model = (2..1 << 7).any(|code| sentence.holds(&word(code), &[]));
+        let game = sentence_game(&sentence.text(), &["a".into(), "b".into()]).unwrap();
+        assert_eq!(solve(&game, "phases", |_| ()).verdict, Verdict::of(has_model), "{}", sentence.text());
+        has_model
+    });
+    met.require(&[true, false], 5);
 }
 
 #[test]

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 use std::fs;
 
-use fastrand::Rng;
+use proptest::collection::vec;
+use proptest::prelude::*;
 use recurve::Verdict;
 use recurve::formats::{self, Format, ReadOptions};
-use recurve::games::Game;
 use recurve::games::threads::{Target, Threads, Transition};
 
-use crate::support::{example, seeds, solve};
+use crate::random::for_all;
+use crate::support::{example, solve};
 
 fn least_rounds(system: &str, target: &str) -> Option<u64> {
     let game = formats::parse_game(system, Format::Tts).unwrap().game;
@@ -41,22 +42,39 @@ fn the_racy_flag_lets_two_workers_in() {
     );
 }
 
-/// Whether the target can be covered with at most `most` threads outside local state 0, under any schedule.
+#[test]
+fn single_threads_of_the_start_cost_no_round_and_are_all_there_is() {
+    let game = formats::parse_game("3 3\n0 1 -> 1 2\n1 0 -> 2 2", Format::Tts).unwrap().game;
+    let proved = |init: &str, target: &str| {
+        let outcome = solve(&game, "combined", |options| {
+            (options.rounds.init, options.rounds.target) = (Some(init.into()), target.parse().ok());
+        });
+        outcome.check(&game).unwrap()
+    };
+    assert_eq!(proved("0|0,1", "2|2,2"), "to cover 2|2,2 from 0|0,1, player 0 wins with 1 round");
+    assert_eq!(proved("0B1U0", "2|0,2"), "to cover 2|0,2 from 0|1/0, player 0 wins with 1 round");
+    assert!(proved("0|0,1", "2|0,2").contains("loses"));
+    assert!(proved("single", "1|").starts_with("to cover 1| from 0|0, player 0 loses"));
+}
+
+/// Whether the target can be covered with at most `most` threads outside the unbounded states, under any schedule.
 fn is_coverable(system: &Threads, target: &Target, most: usize) -> bool {
-    let (mut seen, mut open) = (HashSet::new(), vec![(0, Vec::new())]);
+    let unbounded = &system.start.unbounded;
+    let (mut seen, mut open) = (HashSet::new(), vec![(system.start.shared, system.start.single.clone())]);
     while let Some((shared, mut threads)) = open.pop() {
-        threads.retain(|&local| local != 0);
+        threads.retain(|local| !unbounded.contains(local));
         threads.sort_unstable();
         if threads.len() > most || !seen.insert((shared, threads.clone())) {
             continue;
         }
-        let count = |list: &[u32], local| list.iter().filter(|&&other| other == local).count();
-        let has = |&local: &u32| local == 0 || count(&threads, local) >= count(&target.threads, local);
+        let count = |list: &[u32], local| list.iter().filter(|&other| other == local).count();
+        let has =
+            |local| unbounded.contains(local) || count(&threads, local) >= count(&target.threads, local);
         if shared == target.shared && target.threads.iter().all(has) {
             return true;
         }
         for step in system.transitions.iter().filter(|step| step.from.0 == shared) {
-            let mut after = [&threads[..], &[0]].concat();
+            let mut after = [&threads[..], unbounded].concat();
             let Some(mover) = after.iter().position(|&local| local == step.from.1) else { continue };
             if !step.spawns {
                 after.remove(mover);
@@ -70,25 +88,27 @@ fn is_coverable(system: &Threads, target: &Target, most: usize) -> bool {
 
 #[test]
 fn without_a_bound_the_verdict_is_coverability() {
-    let mut wins = Vec::new();
-    for seed in seeds(200) {
-        let mut rng = Rng::with_seed(seed);
-        let step = |_| Transition {
-            from: (rng.u32(..3), rng.u32(..4)),
-            to: (rng.u32(..3), rng.u32(..4)),
-            spawns: rng.u32(..4) == 0,
-        };
-        let mut system = Threads::new(3, 4, (0..7).map(step).collect());
-        system.transitions[0].from = (0, 0);
-        let target =
-            Target { shared: rng.u32(..3), threads: (0..rng.u32(1..=3)).map(|_| rng.u32(..4)).collect() };
+    let pair = || (0..3u32, 0..4u32);
+    let step = (pair(), pair(), prop::bool::weighted(0.25)).prop_map(|(from, to, spawns)| Transition {
+        from,
+        to,
+        spawns,
+    });
+    let start = prop::option::of((0..3u32, vec(0..4u32, 0..=3), vec(0..4u32, 0..=2)));
+    let target = (0..3u32, vec(0..4u32, 1..=3)).prop_map(|(shared, threads)| Target { shared, threads });
+    let met = for_all(300, (vec(step, 5..12), start, target), |(transitions, start, target)| {
+        let mut system = Threads::new(3, 4, transitions);
+        if let Some(start) = start.clone() {
+            (system.start.shared, system.start.single, system.start.unbounded) = start;
+        }
+        assert_eq!(system.start.to_string().parse().as_ref(), Ok(&system.start));
         let expected = is_coverable(&system, &target, 10);
         system.target = Some(target);
-        let outcome = solve(&Game::from(system.clone()), "combined", |_| ());
-        assert_eq!((outcome.verdict, outcome.is_certified()), (Verdict::of(expected), true), "{system:?}");
-        wins.push(expected);
-    }
-    assert!((40..wins.len() - 40).contains(&wins.iter().filter(|&&won| won).count()));
+        let outcome = solve(&system.into(), "combined", |_| ());
+        assert_eq!((outcome.verdict, outcome.is_certified()), (Verdict::of(expected), true));
+        (start.is_some(), expected)
+    });
+    met.require(&[(true, true), (true, false), (false, true), (false, false)], 15);
 }
 
 #[test]

@@ -1,48 +1,23 @@
-//! Evidence for global strategies in games with one stack, and the reductions that it refers to.
-//!
-//! A game and a [`Question`] make a [`Board`]. A [`Reduction`] puts monitors for the timing and the stack on it, and
-//! their [`Product`] is a parity game with calls. A [`Strategy`] in that game is the evidence, for either player.
-//! Stored strategies depend on the monitors' memories and on the order of choices, so those never change.
+//! Evidence for global strategies in games with one stack: a [`PushdownStrategy`] in the reduced game, for either player.
 
-mod arena;
-mod board;
-mod clock;
 mod evidence;
-mod gauge;
-mod names;
-mod priority;
-mod product;
-mod question;
-mod reduction;
 mod replay;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use itertools::Itertools;
-use recurve_games::{Game, Player};
+use recurve_games::{Connective, Game, Player};
+use recurve_reductions::global::{Board, Reduction};
 
-pub use arena::{Arena, Explorer, Node, Rules, Shape};
-pub use board::{BOTTOM, Board, Move, RUNNING, Word};
-pub use clock::{Clock, Late, ON_TIME, WAITING};
-pub use evidence::{Evidence, Step, Strategy};
-pub use gauge::Gauge;
-pub use names::{Names, Numbering};
-pub use priority::{Ranks, SILENT, badness};
-pub use product::{Phase, Point, Product};
-pub use question::Question;
-pub use reduction::{Promise, Reduction};
+pub use evidence::{Evidence, Instruction, PushdownStrategy};
 pub use replay::replay;
 
 /// Why the evidence proves nothing.
 #[derive(Debug, thiserror::Error)]
 #[allow(missing_docs, reason = "each message says what its variant and its fields mean")]
 pub enum Error {
-    #[error("the certificate is about a game with one stack, and this is a {0} game")]
-    Kind(&'static str),
-    #[error("the question does not fit the game: {0}")]
-    Question(String),
-    #[error("a strategy promises {0}, which does not go with the objective")]
-    Promise(String),
+    #[error(transparent)]
+    Reduction(#[from] recurve_reductions::global::Error),
     #[error("the strategy for {0} is for a condition that does not decide the objective")]
     Inconclusive(Player),
     #[error("no strategy for {0} begins at the start")]
@@ -75,12 +50,12 @@ pub enum Error {
 
 /// Checks the evidence for a win or a loss, and returns what it proves, in words.
 pub fn check(game: &Game, won: bool, evidence: &Evidence) -> Result<String, Error> {
-    let board = Rc::new(Board::new(game, &evidence.question)?);
+    let board = Arc::new(Board::new(game, &evidence.question)?);
     let winner = if won { Player::Zero } else { Player::One };
     let first = evidence.winner_from(0).map(|(strategy, _)| strategy);
     let first = first.filter(|strategy| strategy.player == winner).ok_or(Error::NoStrategy(winner))?;
     for strategy in &evidence.strategies {
-        let reduction = Reduction::new(board.objective, strategy.player, strategy.promise)?;
+        let reduction = Reduction::new(&board, strategy.player, strategy.promise)?;
         if !reduction.is_conclusive(&board, strategy.player) {
             return Err(Error::Inconclusive(strategy.player));
         }
@@ -98,13 +73,22 @@ pub fn check(game: &Game, won: bool, evidence: &Evidence) -> Result<String, Erro
 }
 
 /// What valid evidence proves.
-fn statement(game: &Game, board: &Board, evidence: &Evidence, first: &Strategy) -> String {
+fn statement(game: &Game, board: &Board, evidence: &Evidence, first: &PushdownStrategy) -> String {
     let result = if first.player == Player::Zero { "wins" } else { "loses" };
-    let mut words = format!("player 0 {result} `{}` with global strategies", board.objective);
+    let mut words = format!("player 0 {result} `{}`", board.objective);
+    if !board.counters.is_empty() {
+        let mut counters = board.counters.iter().map(|counter| match counter.bound {
+            Some(bound) => format!("{:?} at most {bound}", counter.name.as_str()),
+            None => format!("{:?} bounded", counter.name.as_str()),
+        });
+        words += &format!(" (counters: {})", counters.join(", "));
+    }
+    words += " with global strategies";
     words += &evidence.question.in_words(game);
     if let Some(bound) = first.promise.bound.filter(|_| first.player == Player::Zero) {
         let is_least = bound == 0 || evidence.below.is_some();
         words += &format!(", with the {}bound {bound}", if is_least { "least " } else { "" });
+        words += &scope_of_bound(board);
     }
     if board.starts.len() > 1 {
         let won_by = |player| {
@@ -113,6 +97,23 @@ fn statement(game: &Game, board: &Board, evidence: &Evidence, first: &Strategy) 
         };
         let (starts, won, lost) = (board.starts.len(), won_by(Player::Zero), won_by(Player::One));
         words += &format!("; of all {starts} starts, she wins {won} and loses {lost}");
+    }
+    words
+}
+
+/// Where a promised bound holds, as far as the objective's name does not say.
+fn scope_of_bound(board: &Board) -> String {
+    let is_uniform = board.objective.timing.is_some_and(|timing| timing.mode.is_uniform());
+    let mut words = String::from(match (board.free_counters.is_empty(), is_uniform) {
+        (true, true) => "",
+        (true, false) => " in the limit",
+        (false, _) => " on increments between resets in the limit",
+    });
+    if let Some(stack) = board.objective.stack.filter(|stack| stack.op == Connective::Or) {
+        words += &format!(" unless the stack is {}", stack.is);
+    }
+    if board.starts.len() > 1 {
+        words += " from the first start";
     }
     words
 }

@@ -5,20 +5,21 @@
 //! with the worst priority that it can show. So the strategy wins if the player is never stuck and no cycle of that
 //! finite graph has a least priority of the opponent's. No game is solved.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use recurve_games::Player;
 use rustc_hash::FxHashMap;
 
-use super::{Board, Error, Explorer, Point, Product, Reduction, Rules, Shape, Step, Strategy};
+use super::{Error, Instruction, PushdownStrategy};
 use crate::parity::odd_cycle;
+use recurve_reductions::global::{Board, Explorer, Point, PositionKind, Product, Reduction, Rules};
 
 /// The game in which a strategy makes its player's choices. Its positions are the strategy's steps.
 struct Replay<'a> {
     /// The reduced game.
     product: Product,
     /// What is followed.
-    strategy: &'a Strategy,
+    strategy: &'a PushdownStrategy,
     /// The point of each step that has been reached.
     points: Vec<Option<Point>>,
     /// The step after each call step and exit step.
@@ -29,11 +30,11 @@ struct Replay<'a> {
 
 /// Checks that `strategy` wins from `starts`, and returns the point of each step that it reaches from them.
 pub fn replay(
-    board: &Rc<Board>,
-    strategy: &Strategy,
+    board: &Arc<Board>,
+    strategy: &PushdownStrategy,
     starts: &[(u32, u32)],
 ) -> Result<Vec<Option<Point>>, Error> {
-    let reduction = Reduction::new(board.objective, strategy.player, strategy.promise)?;
+    let reduction = Reduction::new(board, strategy.player, strategy.promise)?;
     let product = Product::new(board, reduction);
     let points = vec![None; strategy.steps.len()];
     let mut replay = Replay { product, strategy, points, returns: FxHashMap::default(), options: vec![] };
@@ -69,18 +70,18 @@ impl Replay<'_> {
         let (player, options) = (self.strategy.player, self.options.len());
         match &self.strategy.steps[step as usize] {
             _ if owner == player && options == 0 => return Err(Error::Lost { step, player }),
-            &Step::Pick(choice, next) if owner == player => {
+            &Instruction::Pick(choice, next) if owner == player => {
                 let &(point, priority) =
                     self.options.get(choice as usize).ok_or(Error::NoSuchChoice { step, choice, options })?;
                 steps.push((self.place(next, point)?, priority));
             }
-            Step::Await(answers) if owner != player && answers.len() == options => {
+            Instruction::Await(answers) if owner != player && answers.len() == options => {
                 for (choice, &next) in answers.iter().enumerate() {
                     let (point, priority) = self.options[choice];
                     steps.push((self.place(next, point)?, priority));
                 }
             }
-            Step::Await(answers) if owner != player => {
+            Instruction::Await(answers) if owner != player => {
                 return Err(Error::Answers { step, answers: answers.len(), options });
             }
             _ => return Err(Error::Misfit { step, wanted: if owner == player { "pick" } else { "await" } }),
@@ -93,21 +94,23 @@ impl Rules for Replay<'_> {
     type Position = u32;
     type Error = Error;
 
-    fn shape(&mut self, step: u32, steps: &mut Vec<(u32, u32)>) -> Result<Shape<u32>, Error> {
+    fn kind(&mut self, step: u32, steps: &mut Vec<(u32, u32)>) -> Result<PositionKind<u32>, Error> {
         self.options.clear();
-        match (self.product.shape(self.point(step), &mut self.options), &self.strategy.steps[step as usize]) {
-            (Shape::Choice(owner), _) => self.choose(step, owner, steps).map(|()| Shape::Choice(owner)),
-            (Shape::Call { entry, priority }, Step::Call(first, returns)) => {
+        match (self.product.kind(self.point(step), &mut self.options), &self.strategy.steps[step as usize]) {
+            (PositionKind::Choice(owner), _) => {
+                self.choose(step, owner, steps).map(|()| PositionKind::Choice(owner))
+            }
+            (PositionKind::Call { entry, priority }, Instruction::Call(first, returns)) => {
                 for &(exit, next) in returns {
                     if self.returns.insert((step, exit), next).is_some() {
                         return Err(Error::TwoReturns { step, exit });
                     }
                 }
-                Ok(Shape::Call { entry: self.place(*first, entry)?, priority })
+                Ok(PositionKind::Call { entry: self.place(*first, entry)?, priority })
             }
-            (Shape::Call { .. }, _) => Err(Error::Misfit { step, wanted: "call" }),
-            (Shape::Exit, Step::Exit) => Ok(Shape::Exit),
-            (Shape::Exit, _) => Err(Error::Misfit { step, wanted: "exit" }),
+            (PositionKind::Call { .. }, _) => Err(Error::Misfit { step, wanted: "call" }),
+            (PositionKind::Exit, Instruction::Exit) => Ok(PositionKind::Exit),
+            (PositionKind::Exit, _) => Err(Error::Misfit { step, wanted: "exit" }),
         }
     }
 

@@ -9,7 +9,7 @@ use recurve_games::recursive::Recursive;
 use recurve_games::{Game, Goal};
 use serde::{Deserialize, Serialize};
 
-pub use refutation::{Lemma, Reason, Refutation, RefutationError, Step};
+pub use refutation::{Lemma, Loser, Reason, Refutation, RefutationError};
 pub use strategy::{Plan, Strategy, StrategyError};
 
 /// The grounds for a verdict on modular strategies.

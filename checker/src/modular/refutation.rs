@@ -1,16 +1,20 @@
 //! A proof that no modular strategy wins: lemmas that are checked against the game, and an LRAT refutation of them.
 //!
-//! Suppose that some choice of exits makes the root of the [arena](Arena) win, and let each variable say whether its
-//! vertex wins then. A lemma is a clause that this assignment must satisfy. Its witness assumes the clause false, and
-//! lists vertices that then lose, each for a reason that can be seen from its successors. One of them is known to
-//! win, which is a contradiction. So if the lemmas are unsatisfiable, there is no such choice of exits.
+//! Suppose that a positional strategy wins, and say that a vertex of the [arena](Arena) *wins* if its plays visit it.
+//! A lemma is a clause that is then true. Its witness assumes the clause false, and lists vertices that then lose, each
+//! for a reason that can be seen from its successors. One of them is known to win, which is a contradiction. So if
+//! the lemmas are unsatisfiable, there is no such strategy.
 //!
 //! Under `avoid` a reason may use only vertices listed before it. Under `reach` it may use the whole list, since
 //! player 0 also loses if player 1 keeps her inside it for ever: the list is a trap.
+//!
+//! Under `reach` the strategy's steps and calls form no cycle. So the vertices have an order in which each that wins
+//! comes after those that it leads to, and those that lose come last. A variable may say that one vertex precedes
+//! another in it. What does not precede a winning vertex is of no use to that vertex, and counts as lost there.
 
 use std::io::BufRead;
 
-use recurve_encodings::modular::{Arena, Instance, Kind, Vertex};
+use recurve_encodings::modular::{Arena, ByVertex, Instance, Kind, Vertex};
 use recurve_encodings::{Cnf, Lit};
 use recurve_games::recursive::Recursive;
 use serde::{Deserialize, Serialize};
@@ -23,19 +27,22 @@ use crate::lrat;
 pub struct Refutation {
     /// The vertex of each variable, from 1 up.
     pub variables: Vec<Vertex>,
+    /// The variables that follow those. Each says that its first vertex precedes its second.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub precedences: Vec<(Vertex, Vertex)>,
     /// Vertices that lose whichever exits are chosen. Every lemma may use them.
-    pub dead: Vec<Step>,
+    pub dead: Vec<Loser>,
     /// The lemmas.
     pub lemmas: Vec<Lemma>,
 }
 
 /// A clause, with the vertices that lose if it is false.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Lemma(pub Vec<Lit>, pub Vec<Step>);
+pub struct Lemma(pub Vec<Lit>, pub Vec<Loser>);
 
 /// A vertex that loses, and why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Step(pub Vertex, pub Reason);
+pub struct Loser(pub Vertex, pub Reason);
 
 /// Why a vertex loses. It is stored as -2, as -1, or as the successor's position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -88,6 +95,8 @@ pub enum RefutationError {
     FalseReason { lemma: usize, vertex: String },
     #[error("lemma {lemma} does not follow: none of the vertices that it shows to lose has to win")]
     NoContradiction { lemma: usize },
+    #[error("lemma {lemma} does not follow from the order of the vertices")]
+    Order { lemma: usize },
     #[error("the lemmas are not refuted: {0}")]
     Proof(#[from] lrat::Error),
 }
@@ -101,40 +110,90 @@ impl Refutation {
 
     /// The lemmas as a formula, if they all hold in `arena`, which is that of `game`.
     pub fn formula(&self, game: &Recursive, arena: &Arena) -> Result<Cnf, RefutationError> {
-        let steps = self.lemmas.iter().flat_map(|lemma| &lemma.1).chain(&self.dead);
-        let mut named = steps.map(|step| &step.0).chain(&self.variables);
+        let losers = self.lemmas.iter().flat_map(|lemma| &lemma.1).chain(&self.dead);
+        let ordered = self.precedences.iter().flat_map(|(early, late)| [early, late]);
+        let mut named = losers.map(|loser| &loser.0).chain(&self.variables).chain(ordered);
         if let Some(&vertex) = named.find(|vertex| !arena.vertices().contains(vertex)) {
             return Err(RefutationError::NoVertex(vertex));
         }
-        let wins = arena.forced().into_iter().map(usize::from).collect();
-        let mut facts = Facts { arena, wins, loses: vec![0; arena.vertices().len()] };
+        let forced = arena.forced();
+        let wins = arena.vertices().map(|vertex| usize::from(forced[vertex])).collect();
+        let mut facts = Facts { arena, wins, loses: arena.table(0) };
         facts
             .derive(&self.dead)
             .map_err(|vertex| RefutationError::NotDead { vertex: arena.describe(game, vertex) })?;
 
-        let mut formula = Cnf::default();
-        for (Lemma(clause, steps), lemma) in self.lemmas.iter().zip(1..) {
-            let vertex_of = |literal: Lit| {
-                let vertex = self.variables.get((literal.unsigned_abs() as usize).wrapping_sub(1));
-                vertex.copied().ok_or(RefutationError::NoVariable { lemma, literal })
-            };
-            for &literal in clause {
-                *facts.denial(literal, vertex_of(literal)?) += 1;
+        let (mut formula, mut denial) = (Cnf::default(), Denial::default());
+        for (Lemma(clause, witness), lemma) in self.lemmas.iter().zip(1..) {
+            self.deny(clause, &mut denial)
+                .map_err(|literal| RefutationError::NoVariable { lemma, literal })?;
+            for &(vertex, wins) in &denial.values {
+                *facts.grounds(vertex, wins) += 1;
+            }
+            if !denial.order.is_empty() && !facts.apply_order(&mut denial, witness) {
+                return Err(RefutationError::Order { lemma });
             }
             let false_reason =
                 |vertex| RefutationError::FalseReason { lemma, vertex: arena.describe(game, vertex) };
-            facts.derive(steps).map_err(false_reason)?;
-            if !steps.iter().any(|step| facts.wins[step.0 as usize] > 0) {
+            facts.derive(witness).map_err(false_reason)?;
+            let loses_a_winner = witness.iter().any(|loser| facts.wins[loser.0] > 0);
+            if !loses_a_winner && denial.order.is_empty() && !denial.splits_one_play(arena) {
                 return Err(RefutationError::NoContradiction { lemma });
             }
-            steps.iter().for_each(|step| facts.loses[step.0 as usize] -= 1);
-            for &literal in clause {
-                *facts.denial(literal, vertex_of(literal)?) -= 1;
+            for &Loser(vertex, _) in witness {
+                facts.loses[vertex] -= 1;
+            }
+            for &(vertex, wins) in &denial.values {
+                *facts.grounds(vertex, wins) -= 1;
             }
             formula.add(clause.iter().copied());
         }
         Ok(formula)
     }
+
+    /// Finds what holds if `clause` is false, or gives a literal that has no meaning.
+    fn deny(&self, clause: &[Lit], denial: &mut Denial) -> Result<(), Lit> {
+        denial.values.clear();
+        denial.order.clear();
+        for &literal in clause {
+            let index = (literal.unsigned_abs() as usize).checked_sub(1).ok_or(literal)?;
+            if let Some(&vertex) = self.variables.get(index) {
+                denial.values.push((vertex, literal < 0));
+                continue;
+            }
+            let &(first, second) = self.precedences.get(index - self.variables.len()).ok_or(literal)?;
+            let (early, late) = if literal < 0 { (first, second) } else { (second, first) };
+            denial.order.push(Precedence { early, late, is_strict: literal < 0 });
+        }
+        Ok(())
+    }
+}
+
+/// What holds if a clause is false.
+#[derive(Default)]
+struct Denial {
+    /// Vertices, each with whether it wins.
+    values: Vec<(Vertex, bool)>,
+    /// What is known of the order, literal by literal.
+    order: Vec<Precedence>,
+}
+
+impl Denial {
+    /// Whether it has a single play end at two exits.
+    fn splits_one_play(&self, arena: &Arena) -> bool {
+        let [(one, true), (other, true)] = self.values[..] else { return false };
+        let instance = arena.instance(one);
+        instance.is_solitaire
+            && one != other
+            && [one, other].iter().all(|exit| instance.exits().contains(exit))
+    }
+}
+
+/// `early` precedes `late`, or if it is not strict may be the same vertex.
+struct Precedence {
+    early: Vertex,
+    late: Vertex,
+    is_strict: bool,
 }
 
 /// What is known or assumed of each vertex, as counts of grounds, so that a lemma's own can be taken back.
@@ -142,34 +201,57 @@ struct Facts<'a> {
     /// The arena.
     arena: &'a Arena,
     /// The grounds on which each vertex wins.
-    wins: Vec<usize>,
+    wins: ByVertex<usize>,
     /// The grounds on which each vertex loses.
-    loses: Vec<usize>,
+    loses: ByVertex<usize>,
 }
 
 impl Facts<'_> {
-    /// The count for what holds of `vertex` if `literal`, which speaks of it, is false.
-    fn denial(&mut self, literal: Lit, vertex: Vertex) -> &mut usize {
-        if literal > 0 { &mut self.loses[vertex as usize] } else { &mut self.wins[vertex as usize] }
+    /// The count of the grounds on which `vertex` wins, or loses.
+    fn grounds(&mut self, vertex: Vertex, wins: bool) -> &mut usize {
+        if wins { &mut self.wins[vertex] } else { &mut self.loses[vertex] }
     }
 
-    /// Records that the steps' vertices lose, or gives the first whose reason does not hold.
-    fn derive(&mut self, steps: &[Step]) -> Result<(), Vertex> {
-        if self.arena.reach {
-            steps.iter().for_each(|step| self.loses[step.0 as usize] += 1);
+    /// Whether the denied order leads to a contradiction, provided that the witness then holds.
+    ///
+    /// With no witness it must be a chain that closes, or that leads from a losing vertex up to a winning one.
+    /// Otherwise the witness ends with a winning vertex, the head, and what is no earlier than the head or the entry
+    /// of its instance is assumed to lose: of the winning vertices in the witness, the earliest cannot lead there.
+    fn apply_order(&mut self, denial: &mut Denial, witness: &[Loser]) -> bool {
+        let order = &denial.order;
+        let Some(&Loser(head, _)) = witness.last() else {
+            let (least, greatest) = (order[0].early, order[order.len() - 1].late);
+            let is_chain = order.windows(2).all(|pair| pair[0].late == pair[1].early);
+            let closes = least == greatest && order.iter().any(|link| link.is_strict);
+            return is_chain && (closes || (self.loses[least] > 0 && self.wins[greatest] > 0));
+        };
+        for link in order {
+            self.loses[link.late] += 1;
+            denial.values.push((link.late, false));
         }
-        for &Step(vertex, reason) in steps {
+        let horizons = [head, self.arena.instance(head).entry];
+        self.arena.reach && self.wins[head] > 0 && order.iter().all(|link| horizons.contains(&link.early))
+    }
+
+    /// Records that the vertices lose, or gives the first whose reason does not hold.
+    fn derive(&mut self, losers: &[Loser]) -> Result<(), Vertex> {
+        if self.arena.reach {
+            for &Loser(vertex, _) in losers {
+                self.loses[vertex] += 1;
+            }
+        }
+        for &Loser(vertex, reason) in losers {
             if !self.holds(vertex, reason) {
                 return Err(vertex);
             }
-            self.loses[vertex as usize] += usize::from(!self.arena.reach);
+            self.loses[vertex] += usize::from(!self.arena.reach);
         }
         Ok(())
     }
 
     fn holds(&self, vertex: Vertex, reason: Reason) -> bool {
         let (arena, successors) = (self.arena, self.arena.successors(vertex));
-        let loses = |vertex: Vertex| self.loses[vertex as usize] > 0;
+        let loses = |vertex: Vertex| self.loses[vertex] > 0;
         match (arena.kind(vertex), reason) {
             (_, Reason::NoExit) => {
                 let instance @ Instance { entry, must_return, .. } = arena.instance(vertex);
@@ -185,7 +267,7 @@ impl Facts<'_> {
             }
             (Kind::Call, Reason::Successor(position)) => {
                 let taken = arena.returns(vertex).nth(position as usize - 1);
-                taken.is_some_and(|(exit, after)| self.wins[exit as usize] > 0 && loses(after))
+                taken.is_some_and(|(exit, after)| self.wins[exit] > 0 && loses(after))
             }
             _ => false,
         }

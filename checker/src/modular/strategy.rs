@@ -6,7 +6,7 @@
 
 use recurve_encodings::modular::Edges;
 use recurve_games::recursive::{Module, Recursive, Source, Target};
-use recurve_games::{BoxId, Goal, ModuleId, NodeId, Player, Stuck};
+use recurve_games::{BoxId, Goal, ModuleId, NodeId, Player};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -70,12 +70,12 @@ pub enum Fault {
 
 /// A place in a module.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Vertex {
+enum Location {
     At(Source),
     Call(BoxId, u32),
 }
 
-impl From<Target> for Vertex {
+impl From<Target> for Location {
     fn from(target: Target) -> Self {
         match target {
             Target::Node(node) => Self::At(node.into()),
@@ -156,30 +156,32 @@ impl<'a> Checker<'a> {
         let module = &self.game.modules[plan.module];
         let fail = |fault, vertex| {
             let vertex = match vertex {
-                Vertex::At(source) => self.game.source_name(plan.module, source),
-                Vertex::Call(site, entry) => self.game.target_name(plan.module, Target::Call(site, entry)),
+                Location::At(source) => self.game.source_name(plan.module, source),
+                Location::Call(site, entry) => self.game.target_name(plan.module, Target::Call(site, entry)),
             };
             StrategyError::Plan { plan: self.name(index), fault, vertex: vertex.to_string() }
         };
         let mut moves = FxHashMap::with_capacity_and_hasher(plan.moves.len(), Default::default());
         for (source, target) in plan.moves.iter().map(|&edge| module.edges[edge as usize]) {
             if moves.insert(source, target).is_some() {
-                return Err(fail(Fault::TwoMoves, Vertex::At(source)));
+                return Err(fail(Fault::TwoMoves, Location::At(source)));
             }
         }
-        let visit = |vertex, next: &mut Vec<Vertex>| match vertex {
-            Vertex::At(source) => {
+        let visit = |vertex, next: &mut Vec<Location>| match vertex {
+            Location::At(source) => {
                 self.step(index, is_root, &moves, source, next).map_err(|why| fail(why, vertex))
             }
-            Vertex::Call(site, entry) => {
+            Location::Call(site, entry) => {
                 let callee = module.boxes[site].callee;
                 let callee = self.plan_for(callee, self.game.modules[callee].entries[entry as usize])?;
                 callees.push(callee);
-                next.extend(self.promises[callee].iter().map(|&exit| Vertex::At(Source::Return(site, exit))));
+                next.extend(
+                    self.promises[callee].iter().map(|&exit| Location::At(Source::Return(site, exit))),
+                );
                 Ok(())
             }
         };
-        match explore(Vertex::At(plan.entry.into()), visit)? {
+        match explore(Location::At(plan.entry.into()), visit)? {
             Some(vertex) if self.must_end() => Err(fail(Fault::Loop, vertex)),
             _ => Ok(()),
         }
@@ -192,7 +194,7 @@ impl<'a> Checker<'a> {
         is_root: bool,
         moves: &FxHashMap<Source, Target>,
         source: Source,
-        next: &mut Vec<Vertex>,
+        next: &mut Vec<Location>,
     ) -> Result<(), Fault> {
         let require = |holds: bool, fault| if holds { Ok(()) } else { Err(fault) };
         let id = self.plans[plan].module;
@@ -208,12 +210,14 @@ impl<'a> Checker<'a> {
                 return require(self.promises[plan].binary_search(exit).is_ok(), Fault::BrokenPromise);
             }
         }
-        match (module.owner(source), edges, self.game.stuck) {
-            (owner, [], Stuck::Loses) => return require(owner == Player::One, Fault::DeadEnd),
-            (_, [], _) => return require(!self.must_end(), Fault::DeadEnd),
+        match (module.owner(source), edges) {
+            (owner, []) => {
+                let winner = self.game.stuck.winner(owner, self.game.objective.goal);
+                return require(winner == Player::Zero, Fault::DeadEnd);
+            }
             (Player::Zero, ..) => next.push((*moves.get(&source).ok_or(Fault::NoMove)?).into()),
             (Player::One, ..) => {
-                next.extend(edges.iter().map(|&edge| Vertex::from(module.edges[edge as usize].1)))
+                next.extend(edges.iter().map(|&edge| Location::from(module.edges[edge as usize].1)))
             }
         }
         Ok(())

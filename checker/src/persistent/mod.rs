@@ -10,7 +10,7 @@ use recurve_games::{BoxId, Game, ModuleId, NodeId};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-pub use plays::{Fault, Plays, State, Step, Unfolder, exit_positions};
+pub use plays::{Fault, PlayState, PlayStateId, Plays, Transition, Unfolder, exit_positions};
 
 use crate::global;
 use crate::modular::modular_game;
@@ -20,7 +20,7 @@ use crate::modular::modular_game;
 #[serde(rename_all = "lowercase")]
 pub enum Evidence {
     /// This one wins.
-    Strategy(Strategy),
+    Strategy(PersistentStrategy),
     /// Not even a global strategy wins.
     Global(global::Evidence),
 }
@@ -29,7 +29,7 @@ pub enum Evidence {
 /// calls.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Strategy {
+pub struct PersistentStrategy {
     /// How many states a module's memory may have.
     pub states: u32,
     /// What the machines do. Where there is no rule, the memory stays as it is.
@@ -135,7 +135,7 @@ impl From<Target> for Vertex {
     }
 }
 
-impl Strategy {
+impl PersistentStrategy {
     /// The rules as a function. It is to be applied at every vertex that a play comes to, calls and exits included.
     pub fn machine(&self) -> Result<impl Fn(Situation) -> Action + use<>, Error> {
         let mut rules = FxHashMap::default();
@@ -156,7 +156,7 @@ impl Strategy {
         let plays = Unfolder::new(game).unfold(self.machine()?)?;
         let endless = || plays.cycle(game).map(|cycle| (cycle[0].from, Fault::Loop));
         let Some((state, fault)) = plays.losses.first().copied().or_else(endless) else { return Ok(()) };
-        let Situation { module, at, .. } = plays.states[state as usize].situation;
+        let Situation { module, at, .. } = plays.state(state).situation;
         Err(Error::Play { fault, vertex: format!("{}.{}", game.modules[module].name, at.name(game, module)) })
     }
 }
@@ -175,7 +175,9 @@ pub fn check(game: &Game, won: bool, evidence: &Evidence, _proof: &mut dyn BufRe
             };
             Ok(format!("win: player 0 has a {question}, with {states}"))
         }
-        (Evidence::Global(evidence), false) if evidence.question != global::Question::default() => {
+        (Evidence::Global(evidence), false)
+            if evidence.question != recurve_reductions::global::Question::default() =>
+        {
             Err(Error::OtherQuestion)
         }
         (Evidence::Global(evidence), false) => {

@@ -8,35 +8,53 @@ use indexmap::IndexSet;
 use recurve_encodings::modular::Edges;
 use recurve_games::parity::Graph;
 use recurve_games::recursive::Recursive;
-use recurve_games::{Goal, ModuleId, NodeId, Player, Stuck};
+use recurve_games::{Goal, ModuleId, NodeId, Player};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Action, Error, Situation, Vertex};
 use crate::parity::odd_cycle;
 
-/// The most steps, and the most states of memory in all its combinations, that one unfolding may have.
+/// The most transitions, and the most states of memory in all its combinations, that one unfolding may have.
 const LIMIT: usize = 1 << 24;
 
 /// A vertex in one invocation, with the memories of all modules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct State {
+pub struct PlayState {
     /// What the running module knows.
     pub situation: Situation,
-    /// The number of the memories with which the invocation began.
-    at_entry: u32,
-    /// The number of the memories now.
-    now: u32,
+    /// The memories with which the invocation began.
+    at_entry: MemoriesId,
+    /// The memories now.
+    now: MemoriesId,
 }
+
+/// A state of one unfolding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct PlayStateId(u32);
+
+impl PlayStateId {
+    /// Its position in [`Plays::states`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The memories of all modules together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct MemoriesId(u32);
+
+/// Every module's memory at 0.
+const BLANK: MemoriesId = MemoriesId(0);
 
 /// A move, a call, or a whole call up to its return, between two states.
 #[derive(Clone, Copy, Debug)]
-pub struct Step {
+pub struct Transition {
     /// The state before.
-    pub from: u32,
+    pub from: PlayStateId,
     /// The state after.
-    pub to: u32,
+    pub to: PlayStateId,
     /// For a whole call, the callee's state at its exit.
-    pub exit: Option<u32>,
+    pub exit: Option<PlayStateId>,
 }
 
 /// What goes wrong at a vertex.
@@ -59,21 +77,35 @@ pub enum Fault {
 #[derive(Default)]
 pub struct Plays {
     /// The states that they visit, the start first.
-    pub states: IndexSet<State, FxBuildHasher>,
-    /// The steps that they take.
-    pub steps: Vec<Step>,
+    pub states: IndexSet<PlayState, FxBuildHasher>,
+    /// The transitions that they take.
+    pub transitions: Vec<Transition>,
     /// The states at which a play is lost.
-    pub losses: Vec<(u32, Fault)>,
+    pub losses: Vec<(PlayStateId, Fault)>,
     /// The invocations, by their module, entry and memories.
-    invocations: FxHashMap<(ModuleId, NodeId, u32), Invocation>,
+    invocations: FxHashMap<InvocationKey, Invocation>,
 }
+
+/// A module, its entry, and the memories then.
+type InvocationKey = (ModuleId, NodeId, MemoriesId);
 
 #[derive(Default)]
 struct Invocation {
     /// The states that call it.
-    callers: Vec<u32>,
-    /// Its states at exits, each with the exit's position and the memories after it.
-    exits: Vec<(u32, u32, u32)>,
+    callers: Vec<PlayStateId>,
+    /// The ways in which it ends.
+    endings: Vec<Ending>,
+}
+
+/// An invocation at one of its exits.
+#[derive(Clone, Copy)]
+struct Ending {
+    /// Its state there.
+    state: PlayStateId,
+    /// The exit's position in the module's list.
+    exit: u32,
+    /// The memories that it leaves.
+    memories: MemoriesId,
 }
 
 /// Unfolds strategies for one game. Equal states of two unfoldings mean the same.
@@ -91,7 +123,7 @@ pub struct Unfolder<'a> {
 }
 
 impl<'a> Unfolder<'a> {
-    /// Prepares a valid `reach` or `avoid` game.
+    /// Prepares a valid game. Only under `reach` and `avoid` are all losses found.
     pub fn new(game: &'a Recursive) -> Self {
         let memories = IndexSet::from_iter([Vec::new()]);
         Self { game, edges: Edges::new(game), exits: exit_positions(game), memories, remembered: 0 }
@@ -100,109 +132,109 @@ impl<'a> Unfolder<'a> {
     /// The plays in which `machine` acts.
     pub fn unfold(&mut self, mut machine: impl FnMut(Situation) -> Action) -> Result<Plays, Error> {
         let mut plays = Plays::default();
-        plays.states.insert(self.entered(self.game.start, 0));
-        let mut index = 0;
-        while let Some(state) = plays.states.get_index(index as usize) {
+        plays.states.insert(self.entered(self.game.start, BLANK));
+        for id in (0..).map(PlayStateId) {
+            let Some(state) = plays.states.get_index(id.index()) else { break };
             let action = machine(state.situation);
-            if let Err(fault) = self.visit(&mut plays, index, action) {
-                plays.losses.push((index, fault));
+            if let Err(fault) = self.visit(&mut plays, id, action) {
+                plays.losses.push((id, fault));
             }
-            if plays.steps.len().max(self.remembered) > LIMIT {
+            if plays.transitions.len().max(self.remembered) > LIMIT {
                 return Err(Error::TooLarge(LIMIT));
             }
-            index += 1;
         }
         Ok(plays)
     }
 
-    fn visit(&mut self, plays: &mut Plays, index: u32, action: Action) -> Result<(), Fault> {
+    /// Adds the transitions from one state.
+    fn visit(&mut self, plays: &mut Plays, from: PlayStateId, action: Action) -> Result<(), Fault> {
         let require = |holds: bool, fault| if holds { Ok(()) } else { Err(fault) };
-        let (state, must_end) = (plays.states[index as usize], self.game.objective.goal == Goal::Reach);
+        let (state, must_end) = (plays.state(from), self.game.objective.goal == Goal::Reach);
         let Situation { module: id, entry, at, .. } = state.situation;
         let (module, now) = (&self.game.modules[id], self.updated(state, action.memory));
         let source = match at {
-            Vertex::Node(node) if module.nodes[node].marked => return require(must_end, Fault::Forbidden),
+            Vertex::Node(node) if module.nodes[node].marked && self.game.objective.goal.stops_at_marks() => {
+                return require(must_end, Fault::Forbidden);
+            }
             Vertex::Node(node) if let Some(&exit) = self.exits.get(&(id, node)) => {
-                let invocation = (id, entry, state.at_entry);
-                self.pair(plays, invocation, None, Some((index, exit, now)));
-                let is_outermost = (id, entry) == self.game.start && state.at_entry == 0;
+                let ending = Ending { state: from, exit, memories: now };
+                let invocation = plays.invocations.entry((id, entry, state.at_entry)).or_default();
+                invocation.endings.push(ending);
+                for caller in invocation.callers.clone() {
+                    self.add_return(plays, caller, ending);
+                }
+                let is_outermost = (id, entry) == self.game.start && state.at_entry == BLANK;
                 return require(!(must_end && is_outermost), Fault::EndsEarly);
             }
             Vertex::Call(site, port) => {
                 let callee = module.boxes[site].callee;
                 let entry = self.game.modules[callee].entries[port as usize];
-                plays.step(index, self.entered((callee, entry), now), None);
-                self.pair(plays, (callee, entry, now), Some(index), None);
+                plays.add(from, self.entered((callee, entry), now), None);
+                let invocation = plays.invocations.entry((callee, entry, now)).or_default();
+                invocation.callers.push(from);
+                for ending in invocation.endings.clone() {
+                    self.add_return(plays, from, ending);
+                }
                 return Ok(());
             }
             _ => at.source().expect("only a call is no source"),
         };
-        let edges = match (module.owner(source), self.edges.from(id, source), self.game.stuck) {
-            (owner, [], Stuck::Loses) => return require(owner == Player::One, Fault::DeadEnd),
-            (_, [], _) => return require(!must_end, Fault::DeadEnd),
-            (Player::Zero, edges @ [_, _, ..], _) => std::slice::from_ref(
+        let edges = match (module.owner(source), self.edges.from(id, source)) {
+            (owner, []) => {
+                let winner = self.game.stuck.winner(owner, self.game.objective.goal);
+                return require(winner == Player::Zero, Fault::DeadEnd);
+            }
+            (Player::Zero, edges @ [_, _, ..]) => std::slice::from_ref(
                 edges.iter().find(|&&edge| Some(edge) == action.edge).ok_or(Fault::NoMove)?,
             ),
-            (_, edges, _) => edges,
+            (_, edges) => edges,
         };
         for &edge in edges {
-            plays.step(index, self.moved(state, module.edges[edge as usize].1.into(), now), None);
+            plays.add(from, self.moved(state, module.edges[edge as usize].1.into(), now), None);
         }
         Ok(())
     }
 
-    /// Notes a new `caller` or a new `exit` of an invocation, and adds the returns that this makes possible.
-    fn pair(
-        &self,
-        plays: &mut Plays,
-        key: (ModuleId, NodeId, u32),
-        caller: Option<u32>,
-        exit: Option<(u32, u32, u32)>,
-    ) {
-        let mut invocation = plays.invocations.remove(&key).unwrap_or_default();
-        let of_caller =
-            caller.iter().flat_map(|&caller| invocation.exits.iter().map(move |&exit| (caller, exit)));
-        let of_exit =
-            exit.iter().flat_map(|&exit| invocation.callers.iter().map(move |&caller| (caller, exit)));
-        for (caller, (exit, position, now)) in of_caller.chain(of_exit) {
-            let state = plays.states[caller as usize];
-            let Vertex::Call(site, _) = state.situation.at else { unreachable!("a caller is at a call") };
-            plays.step(caller, self.moved(state, Vertex::Return(site, position), now), Some(exit));
-        }
-        invocation.callers.extend(caller);
-        invocation.exits.extend(exit);
-        plays.invocations.insert(key, invocation);
+    /// Adds the transition for a whole call.
+    fn add_return(&self, plays: &mut Plays, caller: PlayStateId, ending: Ending) {
+        let state = plays.state(caller);
+        let Vertex::Call(site, _) = state.situation.at else { unreachable!("a caller is at a call") };
+        plays.add(
+            caller,
+            self.moved(state, Vertex::Return(site, ending.exit), ending.memories),
+            Some(ending.state),
+        );
     }
 
-    fn entered(&self, (module, entry): (ModuleId, NodeId), now: u32) -> State {
+    fn entered(&self, (module, entry): (ModuleId, NodeId), now: MemoriesId) -> PlayState {
         let situation =
             Situation { module, entry, at: Vertex::Node(entry), memory: self.memory(now, module) };
-        State { situation, at_entry: now, now }
+        PlayState { situation, at_entry: now, now }
     }
 
-    fn moved(&self, state: State, at: Vertex, now: u32) -> State {
+    fn moved(&self, state: PlayState, at: Vertex, now: MemoriesId) -> PlayState {
         let situation = Situation { at, memory: self.memory(now, state.situation.module), ..state.situation };
-        State { situation, now, ..state }
+        PlayState { situation, now, ..state }
     }
 
-    fn memory(&self, memories: u32, module: ModuleId) -> u32 {
-        let memories = &self.memories[memories as usize];
+    fn memory(&self, memories: MemoriesId, module: ModuleId) -> u32 {
+        let memories = &self.memories[memories.0 as usize];
         memories.binary_search_by_key(&module, |pair| pair.0).map_or(0, |found| memories[found].1)
     }
 
     /// The memories of `state`, once its module's has become `memory`.
-    fn updated(&mut self, state: State, memory: u32) -> u32 {
+    fn updated(&mut self, state: PlayState, memory: u32) -> MemoriesId {
         if memory == state.situation.memory {
             return state.now;
         }
-        let mut memories = self.memories[state.now as usize].clone();
+        let mut memories = self.memories[state.now.0 as usize].clone();
         memories.retain(|pair| pair.0 != state.situation.module);
         memories.extend((memory != 0).then_some((state.situation.module, memory)));
         memories.sort();
         let length = memories.len();
         let (number, is_new) = self.memories.insert_full(memories);
         self.remembered += if is_new { length } else { 0 };
-        number as u32
+        MemoriesId(number as u32)
     }
 }
 
@@ -213,29 +245,36 @@ pub fn exit_positions(game: &Recursive) -> FxHashMap<(ModuleId, NodeId), u32> {
 }
 
 impl Plays {
-    fn step(&mut self, from: u32, to: State, exit: Option<u32>) {
-        let to = self.states.insert_full(to).0 as u32;
-        self.steps.push(Step { from, to, exit });
+    /// The state with this id.
+    pub fn state(&self, id: PlayStateId) -> PlayState {
+        self.states[id.index()]
     }
 
-    /// The steps of a cycle, if there is one and `game` is lost by playing for ever.
-    pub fn cycle(&self, game: &Recursive) -> Option<Vec<Step>> {
+    fn add(&mut self, from: PlayStateId, to: PlayState, exit: Option<PlayStateId>) {
+        let to = PlayStateId(self.states.insert_full(to).0 as u32);
+        self.transitions.push(Transition { from, to, exit });
+    }
+
+    /// The transitions of a cycle, if there is one and `game` is lost by playing for ever.
+    pub fn cycle(&self, game: &Recursive) -> Option<Vec<Transition>> {
         if game.objective.goal != Goal::Reach {
             return None;
         }
-        let mut steps = self.steps.clone();
-        steps.sort_by_key(|step| step.from);
-        let from = |state: u32| {
-            &steps[steps.partition_point(|step| step.from < state)
-                ..steps.partition_point(|step| step.from <= state)]
-        };
+        let mut leaving = vec![Vec::new(); self.states.len()];
+        for &transition in &self.transitions {
+            leaving[transition.from.index()].push(transition);
+        }
         let mut graph = Graph::default();
-        (0..self.states.len() as u32)
-            .for_each(|state| _ = graph.push(from(state).iter().map(|step| step.to)));
-        let cycle = odd_cycle(&graph, |_| 1)?;
-        let link = |(&state, &next): (&u32, &u32)| {
-            *from(state).iter().find(|step| step.to == next).expect("a cycle follows the steps")
+        for transitions in &leaving {
+            graph.push(transitions.iter().map(|transition| transition.to.0));
+        }
+        let cycle = odd_cycle(&graph, |_| 1)?.into_iter().map(PlayStateId);
+        let between = |(from, to): (PlayStateId, PlayStateId)| {
+            *leaving[from.index()]
+                .iter()
+                .find(|transition| transition.to == to)
+                .expect("a cycle follows the transitions")
         };
-        Some(cycle.iter().zip(cycle.iter().cycle().skip(1)).map(link).collect())
+        Some(cycle.clone().zip(cycle.cycle().skip(1)).map(between).collect())
     }
 }

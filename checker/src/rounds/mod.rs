@@ -1,42 +1,37 @@
 //! Evidence about games with a bound on rounds, contexts or phases.
 
-pub mod arena;
-pub mod cover;
-pub mod dfa;
+mod cones;
 pub mod interfaces;
-pub mod letters;
-pub mod processes;
-pub mod spotlight;
-pub mod stacks;
+mod no_run;
+pub mod stages;
 pub mod strategy;
-pub mod system;
 
-use std::borrow::Cow;
-use std::io::BufRead;
+use std::io::{self, BufRead};
 
-use recurve_encodings::rounds::{Bounds, Machine, TooLarge, Unrolling};
+use recurve_encodings::rounds::{BoundedGame, Bounds, TooLarge};
 use recurve_games::dynamic::{Dynamic, Schedule};
-use recurve_games::threads::Target;
-use recurve_games::{Game, GameError, Name, Player};
+use recurve_games::multi_pushdown::MultiPushdown;
+use recurve_games::{Game, Name, Player};
+use recurve_reductions::rounds::cones::Cone;
+use recurve_reductions::rounds::processes::Processes;
+use recurve_reductions::rounds::question::{self, Overrides, Posed, as_rounds, counted, in_words};
+use recurve_reductions::rounds::spotlight::Spotlight;
+use recurve_reductions::rounds::stacks::Stacks;
+use recurve_reductions::rounds::system::System;
+use recurve_reductions::rounds::{stage, two_stacks};
 use serde::{Deserialize, Serialize};
 
-use self::processes::Processes;
-use self::spotlight::Spotlight;
-use self::stacks::Stacks;
-use self::strategy::Strategy;
-use self::system::System;
-use crate::{Verdict, lrat};
-
-/// The schedule of a thread transition system when the question names none.
-pub const UNLIMITED: Schedule = Schedule::Rounds(u32::MAX);
+use self::stages::Stages;
+use self::strategy::StrategyGraph;
+use crate::{Verdict, global, lrat};
 
 /// The question and the grounds for its verdict.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Evidence {
-    /// What to cover in a thread transition system, if not its own target.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub target: Option<Target>,
+    /// How the question differs from the game's own.
+    #[serde(flatten)]
+    pub overrides: Overrides,
     /// The grounds for the verdict under each schedule that was asked about.
     pub claims: Vec<Claim>,
 }
@@ -57,13 +52,15 @@ pub struct Claim {
 #[serde(rename_all = "kebab-case")]
 pub enum Grounds {
     /// The winner's strategy, which visits finitely many positions.
-    Strategy(Strategy),
+    Strategy(StrategyGraph),
     /// Player 1's strategy in the [`Spotlight`] game.
-    Spotlight(Strategy),
+    Spotlight(StrategyGraph),
     /// The interfaces of each round, which hold no final configuration.
     Interfaces(Vec<interfaces::Merging>),
     /// The configurations that lead to a final global state, which exclude the start.
-    Cones(Vec<cover::Cone>),
+    Cones(Vec<Cone>),
+    /// A proof by phases, for a dynamic game in its game on [two stacks](two_stacks).
+    Stages(Box<Stages>),
     /// No verdict: the proof that follows refutes the formula for a run within these bounds.
     NoRun(Bounds),
 }
@@ -73,11 +70,9 @@ pub enum Grounds {
 #[allow(missing_docs)] // Each message says what its variant means.
 pub enum Error {
     #[error(transparent)]
-    Game(#[from] GameError),
-    #[error("the certificate asks a question that does not apply to a {0} game")]
-    Question(&'static str),
-    #[error("there is no target to cover: give `--target`, or put a `.prop` file beside the system")]
-    NoTarget,
+    Question(#[from] question::Error),
+    #[error("the certificate names a schedule that does not apply to a {0} game")]
+    Schedule(&'static str),
     #[error("the certificate makes no claim")]
     NoClaim,
     #[error("grounds of this kind do not prove `{0}` in this game")]
@@ -108,35 +103,22 @@ pub enum Error {
     BadCone(usize),
     #[error("the cones are not closed: they miss a configuration at `{0}` that leads to a final state")]
     OpenCones(Name),
+    #[error("the certificate has claims for {0} phases, and the game has fewer")]
+    TooManyPhases(usize),
+    #[error(transparent)]
+    StageGame(#[from] stage::Error),
+    #[error("a proof for phase {0} answers another question than that of its stage")]
+    RephrasedStage(usize),
+    #[error("in the game of a stage of phase {0}, {1}")]
+    Stage(usize, Box<global::Error>),
     #[error(transparent)]
     TooLarge(#[from] TooLarge),
+    #[error("the formula for {0} is too large for so short a proof")]
+    ShortProof(Bounds),
+    #[error("cannot read the proof: {0}")]
+    Unreadable(io::Error),
     #[error(transparent)]
     Proof(#[from] lrat::Error),
-}
-
-/// The dynamic game that a question is about. It keeps its own schedule, which for threads is [`UNLIMITED`].
-pub fn dynamic_game<'a>(game: &'a Game, target: Option<&Target>) -> Result<Cow<'a, Dynamic>, Error> {
-    match game {
-        Game::Dynamic(game) if target.is_none() => Ok(Cow::Borrowed(game)),
-        Game::Threads(threads) => {
-            let target = target.or(threads.target.as_ref()).ok_or(Error::NoTarget)?;
-            Ok(Cow::Owned(threads.game(target, UNLIMITED)?))
-        }
-        _ => Err(Error::Question(game.kind())),
-    }
-}
-
-/// A schedule in words, such as `2 rounds`.
-pub fn in_words(schedule: Schedule) -> String {
-    match schedule.parts() {
-        _ if schedule == UNLIMITED => "any number of rounds".into(),
-        (bound, by_contexts) => counted(bound.into(), if by_contexts { "context" } else { "round" }),
-    }
-}
-
-/// A number with its noun.
-pub fn counted(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// Checks the evidence for a verdict, and returns what it proves, in words.
@@ -149,31 +131,23 @@ pub fn check(
     if evidence.claims.is_empty() {
         return Err(Error::NoClaim);
     }
-    if let Game::MultiPushdown(game) = game
-        && let (None, [Claim { schedule: None, grounds: Grounds::Strategy(strategy) }]) =
-            (&evidence.target, &evidence.claims[..])
-    {
-        let winner = winner(verdict)?;
-        strategy.check(&Stacks::new(game), winner)?;
-        let phases = counted(game.phases.into(), "phase");
-        return Ok(format!("{winner} wins the `{}` game with {phases}", game.objective));
-    }
-    let dynamic = dynamic_game(game, evidence.target.as_ref())?;
-    let system = System::new(&dynamic);
-    let mut proved = Vec::new();
-    for Claim { schedule, grounds } in &evidence.claims {
-        let schedule = schedule.unwrap_or(dynamic.schedule);
-        if schedule.parts().0 == 0 {
-            return Err(Error::Question(game.kind()));
-        }
-        proved.push(check_claim(&system, schedule, verdict, grounds, proof)?);
-    }
-    let goal = match game {
-        Game::Threads(threads) => evidence.target.as_ref().or(threads.target.as_ref()),
-        _ => None,
+    let asked = evidence.overrides.apply(game)?;
+    // The threads of a concurrent system join by moves that must not count as contexts.
+    let fits = |schedule: Schedule| {
+        !matches!(
+            (game, schedule.parts()),
+            (Game::MultiPushdown(_), _) | (Game::Concurrent(_), (_, true)) | (_, (0, _))
+        )
     };
-    let goal = goal.map_or(String::new(), |target| format!("to cover {target}, "));
-    Ok(format!("{goal}{}", proved.join("; ")))
+    if !evidence.claims.iter().filter_map(|claim| claim.schedule).all(fits) {
+        return Err(Error::Schedule(game.kind()));
+    }
+    let claims = evidence.claims.iter();
+    let proved: Result<Vec<String>, Error> = match Posed::new(asked.clone())? {
+        Posed::Stacks(game) => claims.map(|claim| check_stacks(&game, verdict, &claim.grounds)).collect(),
+        Posed::Processes(game) => claims.map(|claim| check_processes(&game, verdict, claim, proof)).collect(),
+    };
+    Ok(evidence.overrides.qualify(&asked, &proved?.join("; ")))
 }
 
 fn winner(verdict: Verdict) -> Result<Player, Error> {
@@ -184,39 +158,53 @@ fn winner(verdict: Verdict) -> Result<Player, Error> {
     }
 }
 
-fn check_claim(
-    system: &System,
-    schedule: Schedule,
+fn check_stacks(game: &MultiPushdown, verdict: Verdict, grounds: &Grounds) -> Result<String, Error> {
+    let (stacks, winner) = (Stacks::new(game), winner(verdict)?);
+    match grounds {
+        Grounds::Strategy(strategy) => strategy.check(&stacks, winner)?,
+        Grounds::Stages(stages) => stages.check(&stacks, winner)?,
+        _ => return Err(Error::Grounds(verdict)),
+    }
+    Ok(format!("player 0 {verdict}s the `{}` game with {}", game.objective, counted(game.phases, "phase")))
+}
+
+fn check_processes(
+    game: &Dynamic,
     verdict: Verdict,
-    grounds: &Grounds,
+    claim: &Claim,
     proof: &mut dyn BufRead,
 ) -> Result<String, Error> {
     const ALWAYS: &str = "player 0 loses with any number of rounds or contexts";
-    let (words, (bound, by_contexts)) = (in_words(schedule), schedule.parts());
-    match (grounds, verdict) {
+    let (system, schedule) = (&System::new(game), claim.schedule.unwrap_or(game.schedule));
+    let (words, rounds) = (in_words(schedule), as_rounds(schedule));
+    match (&claim.grounds, verdict) {
         (Grounds::Strategy(strategy), _) => {
             strategy.check(&Processes::new(system, schedule), winner(verdict)?)?;
+            Ok(format!("player 0 {verdict}s with {words}"))
+        }
+        (Grounds::Stages(_), _) if let Some(rounds) = rounds => {
+            let Ok(stacks) = two_stacks::game(system, rounds, &mut |_| Ok::<_, std::convert::Infallible>(()));
+            check_stacks(&stacks, verdict, &claim.grounds)?;
             Ok(format!("player 0 {verdict}s with {words}"))
         }
         (Grounds::Spotlight(strategy), Verdict::Lose) => {
             strategy.check(&Spotlight::new(system), Player::One).map(|()| ALWAYS.into())
         }
         (Grounds::Cones(cones), Verdict::Lose) if system.must_reach() => {
-            cover::check(system, cones).map(|()| ALWAYS.into())
+            cones::check(system, cones).map(|()| ALWAYS.into())
         }
         (Grounds::Interfaces(mergings), Verdict::Lose) if system.must_reach() => {
             // Every run fits into some number of rounds, and one context is one round.
             match interfaces::check(system, mergings)? {
                 true => Ok(ALWAYS.into()),
-                false if mergings.len() >= bound as usize && (!by_contexts || bound == 1) => {
+                false if rounds.is_some_and(|rounds| mergings.len() >= rounds as usize) => {
                     Ok(format!("player 0 loses with {words} or fewer"))
                 }
                 false => Err(Error::TooFewRounds(mergings.len())),
             }
         }
         (&Grounds::NoRun(bounds), Verdict::Unknown) if system.is_solo() => {
-            let machine = Machine::new(system.game, schedule, bounds, Player::One)?;
-            lrat::check(&Unrolling::new(&machine).cnf(), proof)?;
+            no_run::check(&BoundedGame::new(game, schedule, bounds, Player::One)?, proof)?;
             Ok(format!("with {words}, no run wins within {bounds}; this says nothing of larger runs"))
         }
         _ => Err(Error::Grounds(verdict)),

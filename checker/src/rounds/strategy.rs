@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Error;
-use super::arena::{Arena, Move, Turn};
 use crate::parity::odd_cycle;
+use recurve_reductions::rounds::explicit::{ExplicitGame, Move, Turn};
 
 /// A rule, the process that takes it, and the node that follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,13 +33,15 @@ impl Branch {
 /// The branches of each node: one where the winner moves, and one for each move of the loser. Node 0 is the start.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Strategy(pub Vec<Vec<Branch>>);
+pub struct StrategyGraph(pub Vec<Vec<Branch>>);
 
-impl Strategy {
+impl StrategyGraph {
     /// How many ways lead to each node, counting the start.
     fn arrivals(&self) -> FxHashMap<usize, usize> {
         let mut arrivals = FxHashMap::from_iter([(0, 1)]);
-        self.0.iter().flatten().for_each(|branch| *arrivals.entry(branch.node()).or_default() += 1);
+        for branch in self.0.iter().flatten() {
+            *arrivals.entry(branch.node()).or_default() += 1;
+        }
         arrivals
     }
 
@@ -47,7 +49,7 @@ impl Strategy {
     ///
     /// The certificate holds no positions. They are computed from the start, and a node that is reached twice
     /// must be reached at the same position, so the paths of the graph are exactly the plays.
-    pub fn check<A: Arena>(&self, arena: &A, winner: Player) -> Result<(), Error> {
+    pub fn check<A: ExplicitGame>(&self, arena: &A, winner: Player) -> Result<(), Error> {
         let arrivals = self.arrivals();
         let mut met: FxHashMap<usize, A::Position> = FxHashMap::default();
         let mut priorities = vec![None; self.0.len()];

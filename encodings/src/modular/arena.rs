@@ -15,6 +15,8 @@ use recurve_games::parity::Graph;
 use recurve_games::recursive::{Recursive, Source, Target};
 use recurve_games::{BoxId, ModuleId, Name, NodeId};
 
+use super::ByVertex;
+
 /// A vertex of the arena. Stored refutations use these numbers, so they never change.
 pub type Vertex = u32;
 
@@ -57,6 +59,8 @@ pub struct Instance {
     pub entry: Vertex,
     /// Whether it can win only by using an exit: the goal is `reach`, and nothing is won in it or its callees.
     pub must_return: bool,
+    /// Whether it calls nothing and player 1 has no choice in it, so that a strategy has just one play there.
+    pub is_solitaire: bool,
 }
 
 impl Instance {
@@ -77,13 +81,13 @@ pub struct Arena {
     /// For each instance, the instance that each of its calls enters.
     pub callees: Graph,
     /// The kind of each vertex.
-    pub(super) kinds: Vec<Kind>,
+    pub(super) kinds: ByVertex<Kind>,
     /// What each vertex stands for.
-    pub(super) places: Vec<Place>,
+    pub(super) places: ByVertex<Place>,
     /// The instance of each vertex.
-    pub(super) instance_of: Vec<u32>,
+    pub(super) instance_of: ByVertex<u32>,
     /// Where the successors of each vertex begin, and last where they all end.
-    pub(super) starts: Vec<u32>,
+    pub(super) starts: ByVertex<u32>,
     /// The successors of all vertices.
     pub(super) successors: Vec<Vertex>,
     /// Beside each successor: the edge of the module by which player 0 goes there, or `NO_MOVE`.
@@ -96,7 +100,17 @@ pub(super) const NO_MOVE: u32 = u32::MAX;
 impl Arena {
     /// All vertices.
     pub fn vertices(&self) -> Range<Vertex> {
-        0..self.kinds.len() as Vertex
+        0..self.kinds.0.len() as Vertex
+    }
+
+    /// The number of edges.
+    pub fn edge_count(&self) -> usize {
+        self.successors.len()
+    }
+
+    /// A table with `value` for each vertex.
+    pub fn table<T: Clone>(&self, value: T) -> ByVertex<T> {
+        ByVertex(vec![value; self.vertices().len()])
     }
 
     /// The vertex at which play begins.
@@ -107,18 +121,18 @@ impl Arena {
     /// The kind of `vertex`.
     #[inline]
     pub fn kind(&self, vertex: Vertex) -> Kind {
-        self.kinds[vertex as usize]
+        self.kinds[vertex]
     }
 
     /// What `vertex` stands for.
     pub fn place(&self, vertex: Vertex) -> Place {
-        self.places[vertex as usize]
+        self.places[vertex]
     }
 
     /// The number of the instance that holds `vertex`.
     #[inline]
     pub fn instance_number(&self, vertex: Vertex) -> usize {
-        self.instance_of[vertex as usize] as usize
+        self.instance_of[vertex] as usize
     }
 
     /// The instance that holds `vertex`.
@@ -130,7 +144,14 @@ impl Arena {
     /// The successors of `vertex`.
     #[inline]
     pub fn successors(&self, vertex: Vertex) -> &[Vertex] {
-        &self.successors[self.starts[vertex as usize] as usize..self.starts[vertex as usize + 1] as usize]
+        &self.successors[self.starts[vertex] as usize..self.starts[vertex + 1] as usize]
+    }
+
+    /// The successors of `vertex` in its own instance: all but a callee's entry.
+    #[inline]
+    pub fn local_successors(&self, vertex: Vertex) -> &[Vertex] {
+        let successors = self.successors(vertex);
+        if self.kind(vertex) == Kind::Call { &successors[1..] } else { successors }
     }
 
     /// For a call: each exit of the callee, with the vertex at which play goes on after it.
@@ -151,15 +172,15 @@ impl Arena {
 
     /// The edge of the module that player 0 takes on the way to this successor of `vertex`, if she takes one.
     pub fn move_to(&self, vertex: Vertex, successor: usize) -> Option<u32> {
-        Some(self.moves[self.starts[vertex as usize] as usize + successor]).filter(|&edge| edge != NO_MOVE)
+        Some(self.moves[self.starts[vertex] as usize + successor]).filter(|&edge| edge != NO_MOVE)
     }
 
     /// Which vertices player 1 can get to whatever player 0 does. If the root wins, so do they.
-    pub fn forced(&self) -> Vec<bool> {
-        let (mut forced, mut waiting) = (vec![false; self.kinds.len()], vec![self.root()]);
+    pub fn forced(&self) -> ByVertex<bool> {
+        let (mut forced, mut waiting) = (self.table(false), vec![self.root()]);
         while let Some(vertex) = waiting.pop() {
             match self.kind(vertex) {
-                _ if std::mem::replace(&mut forced[vertex as usize], true) => {}
+                _ if std::mem::replace(&mut forced[vertex], true) => {}
                 Kind::Demand => waiting.extend(self.successors(vertex)),
                 Kind::Call => waiting.push(self.successors(vertex)[0]),
                 Kind::Choice | Kind::Exit => {}

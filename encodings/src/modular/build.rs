@@ -1,9 +1,10 @@
 //! Lays out the arena of a game: instance by instance, and within each breadth first from the entry.
 
 use recurve_games::recursive::{Module, Recursive, Source, Target};
-use recurve_games::{BoxId, Goal, ModuleId, NodeId, Player, Stuck};
+use recurve_games::{BoxId, Goal, ModuleId, NodeId, Player};
 use rustc_hash::FxHashMap;
 
+use super::ByVertex;
 use super::arena::{Arena, Instance, Kind, NO_MOVE, Place, Vertex};
 use super::instances::Instances;
 
@@ -17,7 +18,11 @@ impl Arena {
     pub fn new(game: &Recursive, go_on: &mut dyn FnMut() -> bool) -> Option<Self> {
         let instances = Instances::new(game, go_on)?;
         let mut builder = Builder {
-            arena: Self { reach: game.objective.goal == Goal::Reach, starts: vec![0], ..Self::default() },
+            arena: Self {
+                reach: game.objective.goal == Goal::Reach,
+                starts: ByVertex(vec![0]),
+                ..Self::default()
+            },
             id: game.start.0,
             module: &game.modules[game.start.0],
             first: 0,
@@ -59,10 +64,20 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
+    /// The vertex whose turn it is.
+    fn current(&self) -> Vertex {
+        self.arena.vertices().end
+    }
+
+    /// The number that the next vertex to be met will get.
+    fn unmet(&self) -> Vertex {
+        self.arena.places.0.len() as Vertex
+    }
+
     fn add_instance(&mut self, number: usize) {
         let summary = &self.instances.summaries[number];
         (self.id, self.module) = (summary.module, &self.instances.game.modules[summary.module]);
-        self.first = self.arena.places.len() as Vertex;
+        self.first = self.unmet();
         self.stuck = [None; 2];
         self.calls.clear();
         self.calls.shrink_to(64);
@@ -70,7 +85,7 @@ impl Builder<'_> {
             self.node(self.module.exits[exit as usize]);
             self.close(Kind::Exit, number);
         }
-        let entry = self.arena.places.len() as Vertex;
+        let entry = self.unmet();
         let entry_vertex = self.node(summary.entry);
         if entry_vertex != entry {
             // The entry is an exit, and needs a vertex for each role.
@@ -78,16 +93,22 @@ impl Builder<'_> {
             self.link(entry_vertex, NO_MOVE);
             self.close(Kind::Demand, number);
         }
-        while let Some(&place) = self.arena.places.get(self.arena.kinds.len()) {
-            let kind = self.expand(place);
+        while self.current() < self.unmet() {
+            let kind = self.expand(self.arena.place(self.current()));
             self.close(kind, number);
         }
+        let is_solitaire = (self.first..self.unmet()).all(|vertex| match self.arena.kind(vertex) {
+            Kind::Choice | Kind::Exit => true,
+            Kind::Demand => self.arena.successors(vertex).len() <= 1,
+            Kind::Call => false,
+        });
         self.arena.instances.push(Instance {
             module: summary.module,
             entry_node: summary.entry,
-            vertices: self.first..self.arena.places.len() as Vertex,
+            vertices: self.first..self.unmet(),
             entry,
             must_return: self.arena.reach,
+            is_solitaire,
         });
     }
 
@@ -95,7 +116,7 @@ impl Builder<'_> {
     fn expand(&mut self, place: Place) -> Kind {
         let decided = |won| if won { Kind::Demand } else { Kind::Choice };
         let source = match place {
-            Place::Stuck => return decided(self.stuck[1] == Some(self.arena.kinds.len() as Vertex)),
+            Place::Stuck => return decided(self.stuck[1] == Some(self.current())),
             Place::Node(node) if self.module.nodes[node].marked => return decided(self.arena.reach),
             // Only the exits of the start's instance under `reach` come here.
             Place::Node(node) if self.instances.exit_position(self.id, node).is_some() => {
@@ -106,7 +127,9 @@ impl Builder<'_> {
             Place::Call(site, entry) => return self.expand_call(site, entry),
         };
         let (edges, owner) = (self.instances.edges.from(self.id, source), self.module.owner(source));
-        edges.iter().for_each(|&edge| self.follow(edge, owner));
+        for &edge in edges {
+            self.follow(edge, owner);
+        }
         match edges.len() {
             0 => decided(self.wins_stuck(owner)),
             2.. if owner == Player::Zero => Kind::Choice,
@@ -140,7 +163,7 @@ impl Builder<'_> {
         let vertex = match self.module.edges[edge as usize].1 {
             Target::Node(node) => self.node(node),
             Target::Call(site, entry) => {
-                let fresh = self.arena.places.len() as Vertex;
+                let fresh = self.unmet();
                 match *self.calls.entry((site, entry)).or_insert(fresh) {
                     known if known != fresh => known,
                     _ => self.meet(Place::Call(site, entry)),
@@ -151,7 +174,8 @@ impl Builder<'_> {
     }
 
     fn wins_stuck(&self, owner: Player) -> bool {
-        if self.instances.game.stuck == Stuck::Loses { owner == Player::One } else { !self.arena.reach }
+        let game = self.instances.game;
+        game.stuck.winner(owner, game.objective.goal) == Player::Zero
     }
 
     fn stuck_vertex(&mut self, won: bool) -> Vertex {
@@ -171,8 +195,8 @@ impl Builder<'_> {
     }
 
     fn meet(&mut self, place: Place) -> Vertex {
-        self.arena.places.push(place);
-        self.arena.places.len() as Vertex - 1
+        self.arena.places.0.push(place);
+        self.unmet() - 1
     }
 
     fn link(&mut self, successor: Vertex, edge: u32) {
@@ -182,23 +206,27 @@ impl Builder<'_> {
 
     fn close(&mut self, kind: Kind, instance: usize) {
         let end = self.arena.successors.len() as u32;
-        if kind == Kind::Demand && self.arena.starts.last() == Some(&end) {
+        if kind == Kind::Demand && self.arena.starts.0.last() == Some(&end) {
             self.winnable.push(instance as u32);
         }
-        self.arena.kinds.push(kind);
-        self.arena.instance_of.push(instance as u32);
-        self.arena.starts.push(end);
+        self.arena.kinds.0.push(kind);
+        self.arena.instance_of.0.push(instance as u32);
+        self.arena.starts.0.push(end);
     }
 
     fn finish(self) -> Arena {
         let Self { mut arena, mut winnable, .. } = self;
-        for instance in &arena.instances {
-            let calls =
-                instance.vertices.clone().filter(|&vertex| arena.kinds[vertex as usize] == Kind::Call);
-            arena.callees.push(calls.map(|call| {
-                let first = &mut arena.successors[arena.starts[call as usize] as usize];
-                std::mem::replace(first, arena.instances[*first as usize].entry)
-            }));
+        for number in 0..arena.instances.len() {
+            let mut callees = Vec::new();
+            for vertex in arena.instances[number].vertices.clone() {
+                if arena.kind(vertex) == Kind::Call {
+                    let first_successor = &mut arena.successors[arena.starts[vertex] as usize];
+                    let callee = *first_successor;
+                    *first_successor = arena.instances[callee as usize].entry;
+                    callees.push(callee);
+                }
+            }
+            arena.callees.push(callees);
         }
         let callers = arena.callees.reversed();
         while let Some(instance) = winnable.pop() {

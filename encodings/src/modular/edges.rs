@@ -1,4 +1,8 @@
 //! The edges of a recursive game, grouped by where they begin.
+//!
+//! A module lists its edges in any order, and nearly every user asks for those from one source. A group for each
+//! return would cost boxes times exits, most of them empty. So there is one group for each node and one for each
+//! box, and the edges of a box are sorted by exit and searched. All groups lie in one array.
 
 use std::ops::Range;
 
@@ -18,31 +22,43 @@ pub struct Edges<'a> {
 }
 
 impl<'a> Edges<'a> {
-    /// Indexes a valid game, by a counting sort.
+    /// Indexes a valid game.
     pub fn new(game: &'a Recursive) -> Self {
         let total: usize = game.modules.iter().map(|module| module.edges.len()).sum();
         assert!(u32::try_from(total).is_ok(), "edges are counted in 32 bits");
         let mut this = Self { game, first_group: vec![], starts: vec![0], sorted: vec![0; total] };
+        let mut next_free = Vec::new();
         for module in &game.modules {
-            let first = this.starts.len() - 1;
-            this.first_group.push(first);
-            let mut placed = this.starts[first];
-            this.starts.resize(first + 1 + module.nodes.len() + module.boxes.len(), 0);
-            // Each entry holds first its group's size, then its next free place, and so in the end its end.
-            let next = &mut this.starts[first + 1..];
-            module.edges.iter().for_each(|&(source, _)| next[group(module, source)] += 1);
-            next.iter_mut().for_each(|entry| placed += std::mem::replace(entry, placed));
-            for (&(source, _), position) in module.edges.iter().zip(0..) {
-                let place = &mut next[group(module, source)];
-                this.sorted[*place as usize] = position;
-                *place += 1;
-            }
-            for ends in this.starts[first + module.nodes.len()..].windows(2) {
-                let returns = &mut this.sorted[ends[0] as usize..ends[1] as usize];
-                returns.sort_by_key(|&position| exit_of(module, position));
-            }
+            this.add_module(module, &mut next_free);
         }
         this
+    }
+
+    /// Adds the groups of the next module, by a counting sort. `next_free` is room for a place in each.
+    fn add_module(&mut self, module: &Module, next_free: &mut Vec<u32>) {
+        let first_group = self.group_count();
+        self.first_group.push(first_group);
+
+        next_free.clear();
+        next_free.resize(module.nodes.len() + module.boxes.len(), 0);
+        for &(source, _) in &module.edges {
+            next_free[group(module, source)] += 1;
+        }
+        let mut start = self.starts[first_group];
+        for slot in next_free.iter_mut() {
+            let size = std::mem::replace(slot, start);
+            start += size;
+            self.starts.push(start);
+        }
+        for (&(source, _), position) in module.edges.iter().zip(0..) {
+            let place = &mut next_free[group(module, source)];
+            self.sorted[*place as usize] = position;
+            *place += 1;
+        }
+        for box_group in first_group + module.nodes.len()..self.group_count() {
+            let places = self.of_group(box_group);
+            self.sorted[places].sort_by_key(|&position| exit_of(module, position));
+        }
     }
 
     /// The positions in the module's edge list of the edges from `source`, in rising order.
@@ -54,13 +70,14 @@ impl<'a> Edges<'a> {
     /// Where the edges from `source` are in the index. Sources that have edges begin at different places.
     #[inline]
     pub fn places(&self, id: ModuleId, source: Source) -> Range<usize> {
-        let (module, all) = (&self.game.modules[id], self.of_group(self.group(id, source)));
-        let Source::Return(_, exit) = source else { return all };
-        let returns = &self.sorted[all.clone()];
-        let before = returns.partition_point(|&position| exit_of(module, position) < exit);
-        let count =
-            returns[before..].iter().take_while(|&&position| exit_of(module, position) == exit).count();
-        all.start + before..all.start + before + count
+        let whole_group = self.of_group(self.group(id, source));
+        let Source::Return(_, exit) = source else { return whole_group };
+        let module = &self.game.modules[id];
+        let returns = &self.sorted[whole_group.clone()];
+        let earlier = returns.partition_point(|&position| exit_of(module, position) < exit);
+        let own = returns[earlier..].iter().take_while(|&&position| exit_of(module, position) == exit);
+        let start = whole_group.start + earlier;
+        start..start + own.count()
     }
 
     /// A number of its own for each node and each box of the game.
@@ -92,6 +109,7 @@ impl<'a> Edges<'a> {
     }
 }
 
+/// The group of `source` within its module.
 #[inline]
 fn group(module: &Module, source: Source) -> usize {
     match source {
@@ -100,6 +118,7 @@ fn group(module: &Module, source: Source) -> usize {
     }
 }
 
+/// The exit after which the edge at `position` begins; 0 if it begins at a node.
 #[inline]
 fn exit_of(module: &Module, position: u32) -> u32 {
     match module.edges[position as usize].0 {

@@ -132,7 +132,9 @@ impl<'a> Formula<'a> {
     /// Writes the formula in DIMACS, with comments that name the variables.
     pub fn write_dimacs(&self, game: &Recursive, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "c Satisfiable exactly when player 0 has a winning modular strategy.")?;
-        self.legend(game).try_for_each(|(variable, meaning)| writeln!(out, "c {variable}: {meaning}"))?;
+        for (variable, meaning) in self.legend(game) {
+            writeln!(out, "c {variable}: {meaning}")?;
+        }
         let cnf = self.to_cnf();
         if cnf.variables() > self.clauses.variables() {
             writeln!(
@@ -151,7 +153,9 @@ impl<'a> Formula<'a> {
             out,
             "; rankN orders vertex xN within its instance; depthN orders the instance with entry xN."
         )?;
-        self.legend(game).try_for_each(|(variable, meaning)| writeln!(out, "; x{variable}: {meaning}"))?;
+        for (variable, meaning) in self.legend(game) {
+            writeln!(out, "; x{variable}: {meaning}")?;
+        }
         writeln!(out, "(set-logic QF_IDL)")?;
         self.write_assertions(out)?;
         writeln!(out, "(check-sat)")
@@ -163,9 +167,10 @@ impl<'a> Formula<'a> {
         for ranked in self.descents.iter().flat_map(|descent| [descent.from, descent.to]).unique() {
             writeln!(out, "(declare-const {} Int)", ranked.smt_name())?;
         }
-        self.descents.iter().try_for_each(|Descent { when, from, to, .. }| {
-            writeln!(out, "(assert (=> x{when} (> (- {} {}) 0)))", from.smt_name(), to.smt_name())
-        })
+        for Descent { when, from, to, .. } in &self.descents {
+            writeln!(out, "(assert (=> x{when} (> (- {} {}) 0)))", from.smt_name(), to.smt_name())?;
+        }
+        Ok(())
     }
 
     fn legend(&self, game: &Recursive) -> impl Iterator<Item = (Lit, String)> {
@@ -212,7 +217,7 @@ impl Cycles {
             calls.push(body.filter(is_call).map(|call| arena.successors(call)[0]));
         }
         Self {
-            of_steps: components(arena, |vertex| &arena.successors(vertex)[is_call(&vertex).into()..]),
+            of_steps: components(arena, |vertex| arena.local_successors(vertex)),
             of_calls: components(arena, |vertex| calls.successors(vertex)),
         }
     }
@@ -231,7 +236,9 @@ fn components<'a>(arena: &Arena, successors: impl Fn(Vertex) -> &'a [Vertex]) ->
     let vertices = arena.vertices().collect_vec();
     let mut of_vertex = vec![(0, 0); vertices.len()];
     Components::new(vertices.len()).split(&vertices, successors, |members| {
-        members.iter().for_each(|&member| of_vertex[member as usize] = (members[0], members.len()));
+        for &member in members {
+            of_vertex[member as usize] = (members[0], members.len());
+        }
     });
     of_vertex
 }

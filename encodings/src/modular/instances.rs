@@ -80,7 +80,9 @@ impl<'a> Instances<'a> {
             sorted.push(self.summaries[*number as usize].clone());
             *number = sorted.len() as u32 - 1;
         }
-        sorted.iter_mut().for_each(|summary| summary.exits.sort_unstable());
+        for summary in &mut sorted {
+            summary.exits.sort_unstable();
+        }
         self.summaries = sorted;
     }
 

@@ -87,7 +87,9 @@ impl Circuit {
     pub fn cnf(&self) -> Cnf {
         let mut cnf = Cnf::with_variables(self.gates.len() as u32);
         for (wire, operands) in self.gates() {
-            operands.iter().for_each(|&operand| cnf.add([-wire, operand]));
+            for &operand in operands {
+                cnf.add([-wire, operand]);
+            }
             cnf.add(operands.iter().map(|operand| -operand).chain([wire]));
         }
         cnf

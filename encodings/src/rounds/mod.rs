@@ -8,10 +8,11 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 use recurve_games::Player;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 pub use self::circuit::{Circuit, TRUE, constant};
-pub use self::step::{Choice, Machine, State};
+pub use self::step::{BoundedGame, Choice, State};
 use crate::{Cnf, Lit};
 
 /// The cut-offs that make a game finite.
@@ -53,15 +54,15 @@ pub struct Unrolling {
 }
 
 impl Unrolling {
-    /// Unrolls `machine` for as many steps as its bounds allow.
-    pub fn new(machine: &Machine) -> Self {
-        let game = machine.game;
+    /// Unrolls `bounded` for as many steps as its bounds allow.
+    pub fn new(bounded: &BoundedGame) -> Self {
+        let game = bounded.game;
         let he_moves = game.rules.iter().any(|rule| game.globals[rule.from.0].owner == Player::One);
-        let (mut circuit, mut state) = (Circuit::default(), machine.start());
+        let (mut circuit, mut state) = (Circuit::default(), bounded.start());
         let (mut choices, mut verdicts) = (Vec::new(), Vec::new());
-        for _ in 0..machine.bounds.steps {
-            let (hers, his) = (machine.choice(&mut circuit), he_moves.then(|| machine.choice(&mut circuit)));
-            let is_his = machine.is_his_turn(&mut circuit, &state);
+        for _ in 0..bounded.bounds.steps {
+            let (hers, his) = (bounded.choice(&mut circuit), he_moves.then(|| bounded.choice(&mut circuit)));
+            let is_his = bounded.is_his_turn(&mut circuit, &state);
             let mut owners = |his: &[Lit], hers: &[Lit]| -> Vec<Lit> {
                 his.iter().zip(hers).map(|(&his, &hers)| circuit.choose(is_his, his, hers)).collect()
             };
@@ -70,18 +71,18 @@ impl Unrolling {
                 rule: owners(&other.rule, &hers.rule),
                 process: owners(&other.process, &hers.process),
             };
-            verdicts.push(machine.ending(&mut circuit, &state));
-            let (next, verdict) = machine.step(&mut circuit, &state, &made);
+            verdicts.push(bounded.ending(&mut circuit, &state));
+            let (next, verdict) = bounded.step(&mut circuit, &state, &made);
             verdicts.push(verdict);
             choices.push((hers, his));
             state = next;
         }
-        verdicts.push(machine.ending(&mut circuit, &state));
-        let at_the_end = constant(machine.favoured == Player::Zero);
+        verdicts.push(bounded.ending(&mut circuit, &state));
+        let at_the_end = constant(bounded.favoured == Player::Zero);
         let output = verdicts
             .iter()
             .rfold(at_the_end, |later, &[hers, his]| circuit.any([[hers, TRUE], [-his, later]]));
-        Self { circuit, choices, output, bounds: machine.bounds }
+        Self { circuit, choices, output, bounds: bounded.bounds }
     }
 
     /// The matrix. Where player 1 never moves, it is satisfiable exactly if player 0 wins the bounded game.
@@ -124,24 +125,33 @@ impl Unrolling {
         self.cnf().write_dimacs(out)
     }
 
-    /// Writes the quantified formula in QDIMACS. The gates are quantified last.
+    /// Writes the quantified formula in QDIMACS. The gates are quantified last, and unused inputs not at all.
     pub fn write_qdimacs(&self, out: &mut dyn Write) -> io::Result<()> {
         let cnf = self.cnf();
         self.write_legend(out, "c", "")?;
         writeln!(out, "p cnf {} {}", cnf.variables(), cnf.len())?;
         let gates = (Player::Zero, self.circuit.gates().map(|(wire, _)| wire).collect());
-        for (player, block) in join_blocks(self.prefix().into_iter().chain([gates])) {
+        let used: FxHashSet<Lit> = cnf.clauses().flatten().map(|literal| literal.abs()).collect();
+        let mut blocks = self.prefix();
+        for (_, block) in &mut blocks {
+            block.retain(|wire| used.contains(wire));
+        }
+        blocks.retain(|(_, block)| !block.is_empty());
+        for (player, block) in join_blocks(blocks.into_iter().chain([gates])) {
             writeln!(out, "{} {} 0", ["e", "a"][player.index()], block.iter().format(" "))?;
         }
         cnf.clauses().try_for_each(|clause| writeln!(out, "{} 0", clause.iter().format(" ")))
     }
 
-    /// Writes the quantified formula as SMT-LIB declarations and one assertion, without `check-sat`.
+    /// Writes the quantified formula as an SMT-LIB logic, declarations and one assertion, without `check-sat`.
     pub fn write_smtlib(&self, out: &mut dyn Write) -> io::Result<()> {
         let term = |wire: Lit| if wire < 0 { format!("(not v{})", -wire) } else { format!("v{wire}") };
         let mut prefix = self.prefix().into_iter().peekable();
         self.write_legend(out, ";", "v")?;
-        for wire in prefix.next_if(|block| block.0 == Player::Zero).into_iter().flat_map(|block| block.1) {
+        let free = prefix.next_if(|block| block.0 == Player::Zero);
+        // Every logic has the Booleans, and solvers bring their propositional methods to these two.
+        writeln!(out, "(set-logic {})", if prefix.peek().is_some() { "BV" } else { "QF_BV" })?;
+        for wire in free.into_iter().flat_map(|block| block.1) {
             writeln!(out, "(declare-const v{wire} Bool)")?;
         }
         writeln!(out, "(assert")?;

@@ -1,14 +1,14 @@
 //! One step of a dynamic game with boundedly many processes and stack cells, as a circuit.
 
 use recurve_games::dynamic::{Dynamic, Op, Rule, Schedule};
-use recurve_games::{Player, Stuck};
+use recurve_games::{Goal, Player};
 
 use super::circuit::{Circuit, TRUE, constant};
 use super::{Bounds, TooLarge};
 use crate::Lit;
 
-/// The most gates, roughly, that a formula may have.
-const MOST_GATES: u128 = 30_000_000;
+/// The greatest [size](BoundedGame::formula_size) of a formula.
+const LARGEST_FORMULA: u64 = 30_000_000;
 
 /// The wires of one process.
 #[derive(Clone)]
@@ -77,7 +77,7 @@ impl Choice {
 
 /// A game within bounds. A play that leaves them goes to the favoured player.
 #[derive(Clone, Copy)]
-pub struct Machine<'a> {
+pub struct BoundedGame<'a> {
     /// The game.
     pub game: &'a Dynamic,
     /// The bounds.
@@ -90,7 +90,7 @@ pub struct Machine<'a> {
     by_contexts: bool,
 }
 
-impl<'a> Machine<'a> {
+impl<'a> BoundedGame<'a> {
     /// The valid `game` under `schedule`, if its formula is of a size that can be built.
     pub fn new(
         game: &'a Dynamic,
@@ -100,15 +100,30 @@ impl<'a> Machine<'a> {
     ) -> Result<Self, TooLarge> {
         let (rounds, by_contexts) = schedule.parts();
         let last_round = (rounds <= bounds.steps).then_some(rounds);
+        let bounded = Self { game, bounds, favoured, last_round, by_contexts };
+        if bounded.formula_size() > LARGEST_FORMULA { Err(TooLarge(bounds)) } else { Ok(bounded) }
+    }
+
+    /// Roughly how many gates all steps have, counting those with many operands as several.
+    pub fn formula_size(&self) -> u64 {
+        let (game, bounds) = (self.game, self.bounds);
         let count = |number: usize| number as u128 + 1;
-        let cells = (u128::from(bounds.stack) + 1) * count(game.symbols.len());
-        let slots = (u128::from(bounds.processes) + 1) * (count(game.locals.len()) + cells + 4);
-        let others =
-            count(game.rules.len()) + count(game.globals.len()) + u128::from(last_round.unwrap_or(0));
-        match (4 * (slots + others)).saturating_mul(u128::from(bounds.steps) + 1) {
-            ..=MOST_GATES => Ok(Self { game, bounds, favoured, last_round, by_contexts }),
-            _ => Err(TooLarge(bounds)),
-        }
+        let processes = u128::from(bounds.processes) + 1;
+        let cells = (u128::from(bounds.stack) + 1).saturating_mul(count(game.symbols.len()));
+        let wires = processes * (count(game.locals.len()) + cells + 4)
+            + count(game.rules.len())
+            + count(game.globals.len())
+            + u128::from(self.last_round.unwrap_or(0));
+        // Each process asks whether a later one moves, and each watched rule whether some process can take it.
+        let watched = game.rules.iter().filter(|rule| self.watches(rule)).count() as u128;
+        let one_step = 4 * wires + processes * (processes / 4 + watched);
+        u64::try_from(one_step.saturating_mul(u128::from(bounds.steps) + 1)).unwrap_or(u64::MAX)
+    }
+
+    /// Whether the circuit must know if `rule` is possible. Where player 0 is stuck, she forfeits her move, and that
+    /// will do unless the steps run out in her favour.
+    fn watches(&self, rule: &Rule) -> bool {
+        self.favoured == Player::Zero || self.game.globals[rule.from.0].owner == Player::One
     }
 
     /// The start, as constants.
@@ -166,10 +181,8 @@ impl<'a> Machine<'a> {
         }
         let is_final = circuit.and(conditions);
 
-        // Where player 0 is stuck, she forfeits her move. That will do unless the steps run out in her favour.
         let is_his = self.is_his_turn(circuit, state);
         let watches_her = self.favoured == Player::Zero;
-        let is_watched = |rule: &&Rule| watches_her || game.globals[rule.from.0].owner == Player::One;
         let candidates = self.candidates(circuit, state);
         let is_possible = |rule: &Rule| {
             let top = |slot: &Slot| {
@@ -179,11 +192,12 @@ impl<'a> Machine<'a> {
                 candidates.iter().map(|(slot, may_move)| [*may_move, slot.local[rule.from.1], top(slot)]);
             [state.global[rule.from.0], circuit.any(ready)]
         };
-        let possible: Vec<_> = game.rules.iter().filter(is_watched).map(is_possible).collect();
+        let possible: Vec<_> = game.rules.iter().filter(|rule| self.watches(rule)).map(is_possible).collect();
         let can_move = circuit.any(possible);
         let is_stuck = circuit.and([if watches_her { TRUE } else { is_his }, -can_move]);
+        let wins_if_he_is_stuck = game.stuck.winner(Player::One, Goal::Reach) == Player::Zero;
         let she_wins =
-            circuit.any([[is_final, TRUE, TRUE], [is_stuck, is_his, constant(game.stuck == Stuck::Loses)]]);
+            circuit.any([[is_final, TRUE, TRUE], [is_stuck, is_his, constant(wins_if_he_is_stuck)]]);
         [she_wins, circuit.and([-she_wins, is_stuck])]
     }
 
@@ -265,7 +279,9 @@ impl Effect {
         let mut select = |count: usize, key: &dyn Fn(&Rule) -> Option<usize>| -> Vec<Lit> {
             let mut groups = vec![Vec::new(); count];
             for (rule, &taken) in game.rules.iter().zip(taken) {
-                key(rule).into_iter().for_each(|key| groups[key].push(taken));
+                if let Some(key) = key(rule) {
+                    groups[key].push(taken);
+                }
             }
             groups.into_iter().map(|group| circuit.or(group)).collect()
         };

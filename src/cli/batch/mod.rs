@@ -1,6 +1,5 @@
 //! Running a command on many games: jobs, shards and resumption.
 
-mod given;
 mod results;
 mod solve;
 
@@ -8,8 +7,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::sync::mpsc;
 
 use indicatif::ProgressBar;
 use itertools::Itertools;
@@ -17,13 +15,29 @@ use serde_json::{Map, Value};
 
 use self::results::Results;
 pub(super) use self::solve::solve;
-use super::{Exit, complain};
-use crate::formats::printable;
-use crate::output::write_stdout;
-use crate::{Budget, Error, Stop, process};
+use super::limits::{self, Progress};
+use super::{Exit, complain, flags};
+use crate::runtime::diagnostic::printable;
+use crate::runtime::output::write_stdout;
+use crate::runtime::watch;
+use crate::{Budget, Error, Stop};
 
-/// How long the jobs have, at least, to notice an interruption.
-const GRACE: Duration = Duration::from_millis(450);
+/// The flags that do not change what is asked, and so may differ when a run is resumed.
+const INCIDENTAL: &[&str] = &[
+    "jobs",
+    "shard",
+    "results",
+    "resume",
+    "json",
+    "quiet",
+    "timeout",
+    "memory",
+    "threads",
+    "count",
+    "seed",
+    "keep-going",
+    "save",
+];
 /// What is said when a batch ends early.
 const UNFINISHED: &str = "some games are left";
 
@@ -107,9 +121,23 @@ fn worse(one: Exit, other: Exit) -> Exit {
 
 /// Works through this shard of `batch`. Results are recorded as they come, and printed in the batch's order.
 ///
-/// Cancelling `budget` ends the batch, and what it cut short is not recorded.
+/// The batch ends when `budget` does, and what that cut short is not recorded.
 pub(super) fn run(batch: &dyn Batch, flags: &Flags, json: bool, budget: &Budget) -> Result<Exit, Error> {
-    let question = given::question();
+    let last_words = |stop| {
+        complain(format_args!("{stop}: {UNFINISHED}"));
+        Exit::Unknown
+    };
+    limits::watched(budget, Progress::Hidden, last_words, || work_through(batch, flags, json, budget))
+}
+
+/// The flags that say what is asked, as results record them.
+fn question() -> Value {
+    let asking = flags::given().iter().filter(|flag| !INCIDENTAL.contains(&flag.name.as_str()));
+    asking.map(|flag| flag.spell().to_string_lossy().into_owned()).collect()
+}
+
+fn work_through(batch: &dyn Batch, flags: &Flags, json: bool, budget: &Budget) -> Result<Exit, Error> {
+    let question = question();
     let mut results = flags.results.as_deref().map(|path| Results::open(path, flags.resume)).transpose()?;
     let earlier = results.as_mut().map(|results| results.read(&question)).transpose()?.unwrap_or_default();
     let (shard, shards) = flags.shard.unwrap_or((1, 1));
@@ -164,10 +192,12 @@ fn in_parallel(
                     }
                 }
             };
-            started = started.and_then(|()| std::thread::Builder::new().spawn_scoped(scope, work).map(drop));
+            started = started.and_then(|()| {
+                std::thread::Builder::new().stack_size(watch::STACK).spawn_scoped(scope, work).map(drop)
+            });
         }
         let started = started.map_err(Error::io("cannot start that many jobs"));
-        let mut records = std::iter::from_fn(move || receive(&receiver, budget));
+        let mut records = receiver.into_iter();
         let result =
             started.and_then(|()| records.try_for_each(|(position, record)| done(position, record?)));
         match result {
@@ -178,25 +208,6 @@ fn in_parallel(
         }
         result
     })
-}
-
-/// The next message, until all jobs have ended.
-///
-/// A job that waits for input or checks a proof does not see an interruption, so the process then ends without it.
-fn receive<T>(receiver: &Receiver<T>, budget: &Budget) -> Option<T> {
-    let mut was_cancelled = false;
-    loop {
-        match receiver.recv_timeout(GRACE) {
-            Ok(message) => return Some(message),
-            Err(RecvTimeoutError::Disconnected) => return None,
-            Err(RecvTimeoutError::Timeout) if was_cancelled => {
-                process::kill_all();
-                complain(format_args!("{}: {UNFINISHED}", Stop::Cancelled));
-                std::process::exit(Exit::Unknown as i32);
-            }
-            Err(RecvTimeoutError::Timeout) => was_cancelled = budget.check() == Err(Stop::Cancelled),
-        }
-    }
 }
 
 /// Prints lines in the order of their positions, above a progress bar.

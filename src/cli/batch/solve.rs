@@ -9,14 +9,17 @@ use std::time::Duration;
 use itertools::Itertools;
 use serde_json::{Map, Value};
 
-use super::given::{self, Given};
 use super::{Batch, Record};
+use crate::cli::flags::{self, Given};
 use crate::cli::solve::Args;
 use crate::cli::{Exit, limits};
-use crate::{Budget, Error, Stop, process};
+use crate::runtime::process;
+use crate::{Budget, Error, Stop};
 
 /// The flags that the parent acts on, and does not hand on.
 const OWN_FLAGS: &[&str] = &["jobs", "shard", "results", "resume", "json", "quiet"];
+/// The flags that only add to a report, for which a line of text has no room.
+const DETAILS: &[&str] = &["region", "explain", "solutions"];
 /// How long after its time limit a child is given up for hung.
 const PATIENCE: Duration = Duration::from_secs(30);
 
@@ -28,12 +31,18 @@ pub(in crate::cli) fn solve(args: &Args) -> Result<Exit, Error> {
     if args.files.iter().any(|file| file == Path::new("-")) {
         return Err(Error::Usage("standard input cannot be one of many files".into()));
     }
+    let shown_in_full = flags::names().into_iter().find(|name| DETAILS.contains(name));
+    if let Some(name) = shown_in_full.filter(|_| !args.json && args.batch.results.is_none()) {
+        return Err(Error::Usage(format!(
+            "with many files, `--{name}` needs `--json` or `--results` to show in"
+        )));
+    }
     let flags =
-        given::flags().into_iter().filter(|flag| !OWN_FLAGS.contains(&flag.name.as_str())).collect_vec();
+        flags::given().iter().filter(|flag| !OWN_FLAGS.contains(&flag.name.as_str())).cloned().collect_vec();
     flags.iter().filter(|flag| flag.is_output).try_for_each(|flag| make_folder(flag, &args.files))?;
     let program = std::env::current_exe().map_err(Error::io("cannot find this program"))?;
     // The children watch their own memory.
-    let budget = Budget::default().with_memory(u64::MAX - 1);
+    let budget = Budget::default().without_memory_limit();
     limits::cancel_on_signals(&budget);
     super::run(&Files { args, program, flags, budget: &budget }, &args.batch, args.json, &budget)
 }
@@ -59,6 +68,7 @@ fn for_file(flag: &Given, file: &Path) -> Given {
     name.push(match flag.name.as_str() {
         "certificate" => "cert",
         "solution" => "sol",
+        "controller" => "controller.hoa",
         "proof-dir" => "proof",
         other => other,
     });
@@ -82,8 +92,8 @@ impl Files<'_> {
         let (args, jobs) = (self.args, self.args.batch.jobs().min(self.args.files.len()));
         let mut command = Command::new(&self.program);
         command.args(["solve", "--json"]);
-        if args.quiet
-            || !(args.json || args.batch.results.is_some() || self.flags.iter().any(|flag| flag.is_output))
+        let needs_details = |flag: &Given| flag.is_output || flag.name == "widen";
+        if args.quiet || !(args.json || args.batch.results.is_some() || self.flags.iter().any(needs_details))
         {
             command.arg("--quiet");
         }
@@ -134,10 +144,20 @@ impl Batch for Files<'_> {
 
 fn answered(name: &str, fields: Map<String, Value>, exit: Exit) -> Record {
     let words = ["verdict", "reason"].into_iter().filter_map(|field| fields.get(field)?.as_str()).join(": ");
-    Record { text: format!("{name}: {words}"), fields, exit }
+    let mut text = format!("{name}: {words}");
+    let warnings = fields.get("warnings").and_then(Value::as_array).into_iter().flatten();
+    for message in warnings.filter_map(|warning| warning["message"].as_str()) {
+        text += &format!("\n  warning: {message}");
+    }
+    Record { text, fields, exit }
 }
 
 fn unanswered(name: &str, reason: &str) -> Record {
-    let fields = [("verdict", "unknown".into()), ("reason", reason.into()), ("certified", false.into())];
+    let fields = [
+        ("verdict", "unknown".into()),
+        ("reason", reason.into()),
+        ("certified", false.into()),
+        ("warnings", Value::Array(Vec::new())),
+    ];
     answered(name, fields.into_iter().map(|(field, value)| (field.into(), value)).collect(), Exit::Unknown)
 }

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
-use recurve_games::Game;
 
-use crate::formats::{self, ReadOptions};
-use crate::generate::{Family, HARD, RANDOM};
-use crate::{Error, StrategyClass};
+use crate::formats::{self, Input, ReadOptions};
+use crate::runtime::watch;
+use crate::tools::generate::{Family, HARD, RANDOM};
+use crate::{Budget, Error, StrategyClass};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -86,12 +86,17 @@ impl<'a> Games<'a> {
         Some(member(families, flags, index).0.class)
     }
 
-    pub(super) fn load(&self, index: usize) -> Result<Game, Error> {
+    /// Reads or makes the game, unless that outlasts `budget`.
+    pub(super) fn load(&self, index: usize, budget: &Budget) -> Result<Input, Error> {
         match self {
-            Self::Files(files, read) => Ok(formats::read_game(&files[index], read)?.game),
+            Self::Files(files, read) => {
+                let (file, read) =
+                    (files[index].clone(), ReadOptions { keeps_programs: true, ..ReadOptions::clone(read) });
+                watch::within(budget, move || formats::read_game(&file, &read))
+            }
             Self::Generated(families, flags) => {
                 let (family, size, seed) = member(families, flags, index);
-                family.game(size, seed)
+                watch::within(budget, move || family.game(size, seed).map(Input::from))
             }
         }
     }

@@ -10,17 +10,18 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use recurve_games::Game;
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use self::games::{Games, Random};
 use self::text::Tally;
 use super::batch::{self, Batch, Record};
 use super::limits::{self, Limits};
-use super::{Exit, generate};
-use crate::crosscheck::{Finding, Panel, Solver};
-use crate::formats::{ReadOptions, write_game};
-use crate::output::{write_file, write_stdout};
-use crate::{Error, Options, Verdict};
+use super::{Exit, flags, generate};
+use crate::formats::ReadOptions;
+use crate::runtime::output::{write_file, write_stdout};
+use crate::tools::crosscheck::{Finding, Panel, Solver};
+use crate::{Error, Options, Stop, Verdict, Warning};
 
 /// The time that each solver has for each game, unless `--timeout` says otherwise.
 const USUAL_TIMEOUT: Duration = Duration::from_secs(10);
@@ -38,8 +39,8 @@ pub(super) struct Args {
     /// A TOML file that describes outside solvers
     #[arg(long, value_name = "FILE")]
     config: Vec<PathBuf>,
-    /// Add an outside solver: oink, pgsolver, pdsolver, cadical, z3 or depqbf, or any of dimacs, smtlib or
-    /// qdimacs with its command
+    /// Add an outside solver: oink, pgsolver, pdsolver, cadical, z3, depqbf, cvc5 or spacer, or any of dimacs,
+    /// smtlib, qdimacs, sygus or chc with its command
     #[arg(long, value_name = "PRESET[=CMD]")]
     solver: Vec<String>,
     /// Leave out these engines or back ends of recurve
@@ -85,9 +86,17 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     panel.is_strict = args.strict;
 
     let games = Games::new(&args.files, &args.read, &args.random)?;
-    let comparison =
-        Comparison { args, games, panel, tally: Mutex::default(), has_fault: AtomicBool::new(false) };
-    let exit = batch::run(&comparison, &args.batch, args.json, &budget)?;
+    if games.is_random() {
+        if let Some(flag) = flags::names().into_iter().find(|flag| ["initial", "final"].contains(flag)) {
+            return Err(Error::Usage(format!("`--{flag}` does not apply: generated games are not read")));
+        }
+        flags::warn_of(&["from", "encoding"], "generated games are not read");
+    }
+    let (tally, has_fault, warned) = Default::default();
+    let comparison = Comparison { args, games, panel, tally, has_fault, warned };
+    // An engine that reaches the memory limit stops by itself. Only going well past it ends the comparison.
+    let overall = budget.clone().with_memory((budget.memory_limit() / 8).saturating_mul(9));
+    let exit = batch::run(&comparison, &args.batch, args.json, &overall)?;
     if !args.json && args.files.len() != 1 {
         let tally = comparison.tally.into_inner().unwrap_or_else(PoisonError::into_inner);
         write_stdout(|out| Ok(write!(out, "{tally}")?))?;
@@ -106,6 +115,8 @@ struct Comparison<'a> {
     tally: Mutex<Tally>,
     /// Whether some game has shown a fault.
     has_fault: AtomicBool,
+    /// The warnings that have been printed.
+    warned: Mutex<FxHashSet<String>>,
 }
 
 impl Batch for Comparison<'_> {
@@ -121,8 +132,15 @@ impl Batch for Comparison<'_> {
         let name = self.name(index);
         let panel =
             self.games.class(index).map_or_else(|| self.panel.clone(), |class| self.panel.preferring(class));
-        let game = match self.games.load(index) {
-            Ok(game) => Arc::new(game),
+        let loaded = self.games.load(index, &panel.limits()).and_then(|input| panel.expand(input));
+        let reviewed = loaded.and_then(|input| Ok((flags::review_question(&input, panel.options())?, input)));
+        let game = match reviewed {
+            Ok((unused, input)) => {
+                self.warn_once(unused);
+                Arc::new(input.game)
+            }
+            Err(error @ Error::Stopped(Stop::Cancelled)) => return Err(error),
+            Err(Error::Stopped(stop)) => return Ok(self.unread(&name, stop)),
             Err(error @ Error::Input(_)) => return Ok(Record::error(&name, &error.to_string())),
             Err(error) => return Ok(Record::error(&name, &format!("error: {error}"))),
         };
@@ -150,6 +168,21 @@ impl Batch for Comparison<'_> {
 }
 
 impl Comparison<'_> {
+    fn warn_once(&self, mut warnings: Vec<Warning>) {
+        let mut warned = self.warned.lock().unwrap_or_else(PoisonError::into_inner);
+        warnings.retain(|warning| warned.insert(warning.message.clone()));
+        flags::warn(warnings);
+    }
+
+    /// The record of a game that could not be read within the limits.
+    fn unread(&self, name: &str, stop: Stop) -> Record {
+        let (finding, reason) = (Finding::default(), format!("{stop} while the game was read"));
+        self.tally.lock().unwrap_or_else(PoisonError::into_inner).add(&finding);
+        let Record { mut fields, exit, .. } = self.record(name, &finding);
+        fields.insert("reason".into(), reason.as_str().into());
+        Record { fields, text: format!("{name}: unknown; {reason}"), exit }
+    }
+
     fn record(&self, name: &str, finding: &Finding) -> Record {
         let Value::Object(fields) = json!(finding) else { unreachable!("a finding is a struct") };
         let is_random = self.games.is_random();
@@ -170,7 +203,7 @@ impl Comparison<'_> {
 /// Writes `game` into `folder`, under a name that no other game has there.
 fn save(game: &Game, folder: &Path, stem: &str) -> Result<PathBuf, Error> {
     let (format, mut text) = (generate::usual_format(game), Vec::new());
-    write_game(game, format, &mut text)?;
+    generate::write(game, format, &mut text)?;
     std::fs::create_dir_all(folder)
         .map_err(Error::io(format!("cannot make the folder {}", folder.display())))?;
     let suffixes = std::iter::once(String::new()).chain((2..).map(|number| format!("-{number}")));

@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use crate::Verdict;
-use crate::crosscheck::{Answer, Finding, Status, Support};
-use crate::formats::printable;
+use crate::runtime::diagnostic::printable;
+use crate::tools::crosscheck::{Answer, Finding, Status, Support};
 
 /// A line about a game, who is wrong, and the answers: all with `in_full` or a fault, else the failures.
 pub(super) fn finding(name: &str, finding: &Finding, in_full: bool) -> String {

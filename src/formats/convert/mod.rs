@@ -1,5 +1,6 @@
 //! Games as games of another kind, with the same winner under global strategies.
 
+pub(super) mod regular;
 mod to_pdg;
 mod to_pushdown;
 mod to_recursive;
@@ -8,9 +9,11 @@ use std::borrow::Cow;
 
 use recurve_games::pushdown::Pushdown;
 use recurve_games::recursive::Recursive;
-use recurve_games::{Game, Goal, Player, StateId, Stuck};
+use recurve_games::{Game, Player, StateId};
+use recurve_reductions::rounds::question::Posed;
 pub(super) use to_pdg::write_pdg;
 
+use super::rename::with_distinct_names;
 use crate::Error;
 
 /// The most moves that a conversion may add. Some take the product of the states and the symbols.
@@ -28,8 +31,22 @@ pub fn to_pushdown(game: &Game) -> Result<Pushdown, Error> {
 pub fn to_recursive(game: &Game) -> Result<Recursive, Error> {
     match game {
         Game::Recursive(game) => Ok(game.validate().map(|()| game.clone())?),
+        Game::Program(program) => to_recursive(&super::prog::explicit_game(program)?),
         _ => to_recursive::of_pushdown(&*as_pushdown(game)?),
     }
+}
+
+/// `game` as JSON and text can hold it: of one of their kinds, and with distinct names.
+pub(super) fn to_own_format(game: &Game) -> Result<Game, Error> {
+    Ok(match game {
+        Game::Parity(_) => with_distinct_names(&to_pushdown(game)?.into()),
+        Game::Threads(_) | Game::Concurrent(_) => match Posed::new(game.clone()) {
+            Ok(Posed::Processes(game)) => with_distinct_names(&game.into()),
+            Ok(Posed::Stacks(game)) => with_distinct_names(&game.into()),
+            Err(error) => return Err(Error::Usage(error.to_string())),
+        },
+        _ => with_distinct_names(game),
+    })
 }
 
 fn as_pushdown(game: &Game) -> Result<Cow<'_, Pushdown>, Error> {
@@ -37,6 +54,7 @@ fn as_pushdown(game: &Game) -> Result<Cow<'_, Pushdown>, Error> {
     match game {
         Game::Pushdown(game) => Ok(Cow::Borrowed(game)),
         Game::Recursive(game) => Ok(Cow::Owned(to_pushdown::of_recursive(game))),
+        Game::Program(program) => to_pushdown(&super::prog::explicit_game(program)?).map(Cow::Owned),
         Game::Parity(game) => Ok(Cow::Owned(to_pushdown::of_parity(game))),
         _ => Err(Error::Usage(format!(
             "a {} game has more than one stack; only recursive, pushdown and parity games convert to another kind",
@@ -45,14 +63,9 @@ fn as_pushdown(game: &Game) -> Result<Cow<'_, Pushdown>, Error> {
     }
 }
 
-/// Who loses a play that has ended.
-fn loser_at_end(goal: Goal) -> Player {
-    if goal == Goal::Avoid { Player::One } else { Player::Zero }
-}
-
 /// Who loses where `game` has no move in `state` from a stack that is not empty.
 fn loser_if_stuck(game: &Pushdown, state: StateId) -> Player {
-    if game.stuck == Stuck::Loses { game.states[state].owner } else { loser_at_end(game.objective.goal) }
+    game.stuck.winner(game.states[state].owner, game.objective.goal).opponent()
 }
 
 /// For each state of `game`, who loses there with an empty stack.
@@ -66,7 +79,7 @@ fn losers_if_empty(game: &Pushdown) -> Vec<Player> {
 }
 
 /// Refuses a conversion that would add a move for each pair of `rows` and `columns`, if they are too many.
-fn check_product(rows: usize, columns: usize) -> Result<(), Error> {
+pub(super) fn check_product(rows: usize, columns: usize) -> Result<(), Error> {
     match rows.saturating_mul(columns) {
         moves if moves > MOST_MOVES => Err(Error::Usage(format!(
             "the converted game would have {moves} moves, past the limit of {MOST_MOVES}"

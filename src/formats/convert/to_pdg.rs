@@ -12,15 +12,22 @@ use super::{as_pushdown, check_product, loser_if_stuck, losers_if_empty};
 use crate::Error;
 use crate::formats::pdg::{BOTTOM, EMPTY};
 use crate::formats::rename::{make_distinct, names_of};
+use crate::formats::{Format, unwritable};
 
 /// Writes a `.pdg` file whose queries have the winners that those of `game`, or else its start, have.
 pub(in crate::formats) fn write_pdg(game: &Game, out: &mut dyn Write) -> Result<(), Error> {
+    if !matches!(game, Game::Recursive(_) | Game::Pushdown(_) | Game::Parity(_)) {
+        return Err(unwritable(game, Format::Pdg));
+    }
     let mut game = as_pushdown(game)?.into_owned();
     if game.objective != game.objective.goal.into() {
         return Err(Error::Usage(format!(
             "`.pdg` has no stack or timing conditions, so it cannot express `{}`; `json` and `game` can",
             game.objective
         )));
+    }
+    if !game.counters.is_empty() {
+        return Err(Error::Usage("`.pdg` has no counters; `json` and `game` have".into()));
     }
     if game.queries.is_empty() {
         game.queries.push(game.start.clone());
@@ -60,14 +67,18 @@ fn add_bottom(game: &mut Pushdown) -> SymbolId {
     bottom
 }
 
-fn add_state(game: &mut Pushdown, state: Position) -> StateId {
+pub(super) fn add_state(game: &mut Pushdown, state: Position) -> StateId {
     game.states.push(state);
     StateId::new(game.states.len() - 1)
 }
 
 /// Where the owner of a state has no move but is not to lose, lets him move to a state of his stuck opponent.
 /// `means_empty` says whether `bottom` on top stands for the empty stack.
-fn settle_dead_ends(game: &mut Pushdown, bottom: SymbolId, means_empty: bool) -> Result<(), Error> {
+pub(super) fn settle_dead_ends(
+    game: &mut Pushdown,
+    bottom: SymbolId,
+    means_empty: bool,
+) -> Result<(), Error> {
     let tops = if game.stuck == Stuck::Loses { bottom.0..bottom.0 + 1 } else { 0..game.symbols.len() as u32 };
     check_product(game.states.len(), tops.len())?;
     let movable: FxHashSet<_> = game.rules.iter().map(|rule| (rule.from, rule.top)).collect();
@@ -84,7 +95,7 @@ fn settle_dead_ends(game: &mut Pushdown, bottom: SymbolId, means_empty: bool) ->
 }
 
 /// Gives the states the priorities that the goal means. Where a visit decides the play, its loser is left stuck.
-fn express_goal(game: &mut Pushdown) {
+pub(super) fn express_goal(game: &mut Pushdown) {
     let goal = game.objective.goal;
     for state in &mut game.states {
         state.priority = match (goal, state.marked) {

@@ -1,13 +1,13 @@
 //! Recursive and finite parity games as pushdown games, step for step.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexSet;
 use recurve_games::parity::{Decisive, Parity};
 use recurve_games::pushdown::{Configuration, Pushdown, Rule};
 use recurve_games::recursive::{Recursive, Source, Target};
 use recurve_games::{BoxId, Goal, ModuleId, Name, NodeId, Player, Position, StateId, SymbolId};
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
-use super::loser_at_end;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 /// The pushdown game with one state for each vertex and a stack that never changes.
 pub(super) fn of_parity(game: &Parity) -> Pushdown {
@@ -41,7 +41,7 @@ pub(super) fn of_parity(game: &Parity) -> Pushdown {
 pub(super) fn of_recursive(game: &Recursive) -> Pushdown {
     let mut builder = Builder::new(game);
     // An exit with nobody waiting ends the play: it belongs to the loser of such a play, and has no move.
-    let outermost = Frame { module: game.start.0, returner: loser_at_end(game.objective.goal) };
+    let outermost = Frame { module: game.start.0, returner: game.objective.goal.winner_at_end().opponent() };
     builder.frames.insert(outermost);
     let mut start = builder.arrive(outermost, game.start.1);
     start.stack.push(builder.symbol(Symbol::Bottom));
@@ -54,7 +54,27 @@ pub(super) fn of_recursive(game: &Recursive) -> Pushdown {
     let symbols = builder.symbols.iter().map(|&symbol| builder.symbol_name(symbol)).collect();
     let mut converted = Pushdown::new(states, symbols, rules, start, game.objective);
     converted.stuck = game.stuck;
+    let states_of = |nodes: &[(ModuleId, NodeId)]| {
+        let nodes: FxHashSet<_> = nodes.iter().collect();
+        let is_listed =
+            |state: &usize| builder.states[*state].counted.is_some_and(|node| nodes.contains(&node));
+        (0..builder.states.len()).filter(is_listed).map(StateId::new).collect()
+    };
+    converted.counters = game.counters.iter().map(|counter| counter.translated(states_of)).collect();
     converted
+}
+
+/// Groups the nodes by the lists of counters that they are in, and gives each the first of its group.
+fn counted_nodes(game: &Recursive) -> FxHashMap<(ModuleId, NodeId), (ModuleId, NodeId)> {
+    let mut lists_of: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    let lists = game.counters.iter().flat_map(|counter| [&counter.increment, &counter.reset]);
+    for (number, list) in lists.enumerate() {
+        for &node in list {
+            lists_of.entry(node).or_default().push(number);
+        }
+    }
+    let mut firsts = FxHashMap::default();
+    lists_of.into_iter().map(|(node, lists)| (node, *firsts.entry(lists).or_insert(node))).collect()
 }
 
 /// One copy of a module.
@@ -79,6 +99,8 @@ struct State<'a> {
     priority: u32,
     /// Whether the node is marked.
     marked: bool,
+    /// If it changes counters, the first node that changes them in the same way.
+    counted: Option<(ModuleId, NodeId)>,
 }
 
 impl State<'_> {
@@ -111,6 +133,8 @@ struct Builder<'a> {
     game: &'a Recursive,
     /// By module and node, if the node is an exit, how many earlier exits of the module have its name.
     twins: Vec<Vec<Option<usize>>>,
+    /// For each node that changes counters, the first node that changes them in the same way.
+    counted: FxHashMap<(ModuleId, NodeId), (ModuleId, NodeId)>,
     /// The copies of modules.
     frames: IndexSet<Frame, FxBuildHasher>,
     /// The control states.
@@ -131,7 +155,7 @@ impl<'a> Builder<'a> {
             twins
         });
         let (frames, states, symbols) = Default::default();
-        Self { game, twins: twins.collect(), frames, states, symbols }
+        Self { game, twins: twins.collect(), counted: counted_nodes(game), frames, states, symbols }
     }
 
     fn rule(&mut self, frame: Frame, (source, target): (Source, Target)) -> Rule {
@@ -177,6 +201,7 @@ impl<'a> Builder<'a> {
             owner: if twin.is_some() { frame.returner } else { position.owner },
             priority: position.priority,
             marked: position.marked,
+            counted: self.counted.get(&(frame.module, node)).copied(),
         };
         StateId::new(self.states.insert_full(state).0)
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use recurve_games::pushdown::Pushdown;
 use recurve_games::recursive::{Module, Recursive, Source, Target};
 use recurve_games::{BoxId, ModuleId, Name, NodeId, Player, Position, StateId, Stuck, SymbolId};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{check_product, loser_if_stuck, losers_if_empty};
 use crate::Error;
@@ -27,6 +27,9 @@ pub(super) fn of_pushdown(game: &Pushdown) -> Result<Recursive, Error> {
                 .into(),
         ));
     }
+    if game.counters.iter().any(|counter| counter.bound.is_some()) {
+        return Err(Error::Usage("only counters without a bound convert to a recursive game".into()));
+    }
     let mut cell = Cell::new(game);
     let start = cell.module.add_entry(cell.copy(game.start.state, "start"));
     let first = cell.target(game.start.state, &game.start.stack);
@@ -42,7 +45,15 @@ pub(super) fn of_pushdown(game: &Pushdown) -> Result<Recursive, Error> {
         let uncovered = cell.above(cell.exits[exit], top, below);
         cell.module.add_edge(Source::Return(BoxId::new(site), exit as u32), uncovered);
     }
+    // The other nodes repeat a visit that these show, and so may leave the counters alone.
+    let nodes_of = |states: &[StateId]| {
+        let states: FxHashSet<_> = states.iter().collect();
+        let nodes = cell.nodes.iter().filter(|((state, _), _)| states.contains(state));
+        nodes.map(|(_, &node)| (CELL, node)).sorted().collect()
+    };
+    let counters = game.counters.iter().map(|counter| counter.translated(nodes_of)).collect();
     let mut converted = Recursive::new(vec![main(&cell), cell.module], (MAIN, NodeId(0)), game.objective);
+    converted.counters = counters;
     converted.stuck = Stuck::Loses;
     Ok(converted)
 }

@@ -193,6 +193,8 @@ impl PushdownDraft {
         let queries = self.queries.iter().map(|query| control.configuration(query)).collect::<Parsed<_>>()?;
         let mut game = Pushdown::new(states, control.symbol_names(), rules, start, winning.objective(words)?);
         game.queries = queries;
+        game.counters =
+            winning.counters(words, |names| names.iter().map(|&name| control.state(name)).collect())?;
         if let Some(states) = &self.on_empty {
             game.on_empty = Some(states.iter().map(|&state| control.state(state)).collect::<Parsed<_>>()?);
         }
@@ -232,6 +234,9 @@ impl DynamicDraft {
 impl MultiDraft {
     /// The game. Symbols are numbered as they occur in the rules.
     pub fn resolve(&self, winning: &Winning, words: &Words) -> Parsed<MultiPushdown> {
+        if let Some(counter) = winning.counters.first() {
+            return Err(words.error(counter.name, "only recursive and pushdown games take counters"));
+        }
         let (mut control, states) = Control::new(&self.states, &winning.set, "state", words)?;
         let resolve = |rule: &MultiRule| {
             let op = match rule.op {

@@ -15,6 +15,7 @@ pub(super) use machines::{
     StackOp,
 };
 pub(super) use recursive::{BoxDraft, Linker, ModuleDraft};
+use recurve_games::pushdown::Counter;
 use recurve_games::{Goal, Objective, Player, Position, Stuck};
 pub(super) use words::{Scope, Word, Words};
 
@@ -57,6 +58,19 @@ pub(super) struct PositionDraft {
     pub priority: u32,
 }
 
+/// A counter as a file spells it.
+#[derive(Default)]
+pub(super) struct CounterDraft {
+    /// Its name.
+    pub name: Word,
+    /// Where it grows.
+    pub increment: Vec<Word>,
+    /// Where it goes back to 0.
+    pub reset: Vec<Word>,
+    /// The most that it may be.
+    pub bound: Option<u32>,
+}
+
 /// What decides a play.
 pub(super) struct Winning {
     /// The objective.
@@ -65,13 +79,21 @@ pub(super) struct Winning {
     pub span: Range<usize>,
     /// The positions that it speaks of.
     pub set: Vec<Word>,
+    /// What must stay bounded.
+    pub counters: Vec<CounterDraft>,
     /// What happens when a player cannot move, if the file says.
     pub stuck: Option<Stuck>,
 }
 
 impl Default for Winning {
     fn default() -> Self {
-        Self { objective: Goal::Parity.into(), span: 0..0, set: Vec::new(), stuck: None }
+        Self {
+            objective: Goal::Parity.into(),
+            span: 0..0,
+            set: Vec::new(),
+            counters: Vec::new(),
+            stuck: None,
+        }
     }
 }
 
@@ -81,6 +103,26 @@ impl Winning {
             .validate()
             .map_err(|error| words.source.error(self.span.clone(), error.to_string()))?;
         Ok(self.objective)
+    }
+
+    /// The counters, with the places that `find` gives for each list of names.
+    fn counters<Place>(
+        &self,
+        words: &Words,
+        find: impl Fn(&[Word]) -> Parsed<Vec<Place>>,
+    ) -> Parsed<Vec<Counter<Place>>> {
+        let (mut counters, mut names) = (Vec::new(), Scope::default());
+        for draft in &self.counters {
+            self.objective
+                .validate_with_counters()
+                .map_err(|error| words.error(draft.name, error.to_string()))?;
+            names.declare(draft.name, "counter", words)?;
+            let mut counter =
+                Counter::new(words.name(draft.name).clone(), find(&draft.increment)?, find(&draft.reset)?);
+            counter.bound = draft.bound;
+            counters.push(counter);
+        }
+        Ok(counters)
     }
 }
 

@@ -187,7 +187,13 @@ impl Linker {
         for (module, node) in self.find_nodes(&winning.set, words)? {
             self.modules[module].nodes[node].marked = true;
         }
+        let counters = winning.counters(words, |names| {
+            let mut nodes = self.find_nodes(names, words)?;
+            nodes.sort_unstable();
+            Ok(nodes)
+        })?;
         let mut game = Recursive::new(self.modules, start, winning.objective(words)?);
+        game.counters = counters;
         game.stuck = winning.stuck.unwrap_or(Stuck::Ends);
         Ok(game)
     }

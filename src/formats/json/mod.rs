@@ -1,7 +1,7 @@
 //! The JSON format.
 
 mod read;
-mod scan;
+pub(super) mod scan;
 mod write;
 
 pub(super) use read::read;

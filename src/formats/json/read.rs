@@ -4,19 +4,19 @@ use recurve_games::dynamic::Schedule;
 use recurve_games::{Connective, Game, Goal, Growth, Player, StackCondition, Stuck, Timing, TimingMode};
 
 use super::VERSION;
-use super::scan::{Scanner, Shape};
+use super::scan::{ObjectKeys, Scanner};
 use crate::formats::draft::{
-    BoxDraft, ConfigurationDraft, DynamicDraft, DynamicRule, Kind, Linker, ModuleDraft, MultiDraft,
-    MultiRule, PositionDraft, PushdownDraft, PushdownRule, StackOp, Winning, Word,
+    BoxDraft, ConfigurationDraft, CounterDraft, DynamicDraft, DynamicRule, Kind, Linker, ModuleDraft,
+    MultiDraft, MultiRule, PositionDraft, PushdownDraft, PushdownRule, StackOp, Winning, Word,
 };
 use crate::formats::{Parsed, Source};
 
-/// The [`Shape`] of `what`, with its required keys and, after `;`, its optional ones.
+/// The [`ObjectKeys`] of `what`, with its required keys and, after `;`, its optional ones.
 macro_rules! shape {
     ($what:literal: $($required:literal),* $(; $($optional:literal),*)?) => {
         &const {
             let required: &[&str] = &[$($required),*];
-            Shape { what: $what, keys: &[$($required,)* $($($optional),*)?], required: required.len() }
+            ObjectKeys { what: $what, keys: &[$($required,)* $($($optional),*)?], required: required.len() }
         }
     };
 }
@@ -231,19 +231,35 @@ fn multi_rule(json: &mut Scanner) -> Parsed<MultiRule> {
 }
 
 fn objective(json: &mut Scanner, winning: &mut Winning) -> Parsed<()> {
-    let (Winning { objective, set, .. }, mut has_set) = (&mut *winning, false);
+    let (Winning { objective, set, counters, .. }, mut has_set) = (&mut *winning, false);
     let brace =
-        json.object(shape!("the objective": "type"; "set", "stack", "timing"), |json, key| match key {
-            "type" => keyword(json, "objective", Goal::ALL, Goal::keyword).map(|goal| objective.goal = goal),
-            "set" => json.list_into(set, Scanner::word).map(|()| has_set = true),
-            "stack" => stack_condition(json).map(|stack| objective.stack = Some(stack)),
-            _timing => timing(json).map(|timing| objective.timing = Some(timing)),
+        json.object(shape!("the objective": "type"; "set", "stack", "timing", "counters"), |json, key| {
+            match key {
+                "type" => {
+                    keyword(json, "objective", Goal::ALL, Goal::keyword).map(|goal| objective.goal = goal)
+                }
+                "set" => json.list_into(set, Scanner::word).map(|()| has_set = true),
+                "stack" => stack_condition(json).map(|stack| objective.stack = Some(stack)),
+                "counters" => json.list_into(counters, counter),
+                _timing => timing(json).map(|timing| objective.timing = Some(timing)),
+            }
         })?;
     if objective.goal.has_set() && !has_set {
         return Err(json.missing(brace, &format!("the objective `{}`", objective.goal), "set"));
     }
     winning.span = brace;
     Ok(())
+}
+
+fn counter(json: &mut Scanner) -> Parsed<CounterDraft> {
+    let mut draft = CounterDraft::default();
+    json.object(shape!("a counter": "name"; "increment", "reset", "bound"), |json, key| match key {
+        "name" => json.word().map(|name| draft.name = name),
+        "increment" => json.list_into(&mut draft.increment, Scanner::word),
+        "reset" => json.list_into(&mut draft.reset, Scanner::word),
+        _bound => json.number().map(|bound| draft.bound = Some(bound)),
+    })?;
+    Ok(draft)
 }
 
 fn stack_condition(json: &mut Scanner) -> Parsed<StackCondition> {

@@ -14,7 +14,7 @@ use crate::formats::{InputError, Parsed, Source};
 const DEEPEST: usize = 64;
 
 /// The keys of one kind of object.
-pub(super) struct Shape {
+pub(in crate::formats) struct ObjectKeys {
     /// What messages call the object.
     pub what: &'static str,
     /// Its keys: those that it must have, then those that it may have.
@@ -24,7 +24,7 @@ pub(super) struct Shape {
 }
 
 /// A position in a JSON text.
-pub(super) struct Scanner<'a> {
+pub(in crate::formats) struct Scanner<'a> {
     /// The names read so far.
     pub words: Words<'a>,
     /// The text.
@@ -41,7 +41,7 @@ impl<'a> Scanner<'a> {
 
     /// Skips white space, and gives the next byte, or 0 at the end.
     #[inline(always)]
-    fn peek(&mut self) -> u8 {
+    pub fn peek(&mut self) -> u8 {
         loop {
             match self.bytes.get(self.at) {
                 Some(&byte) if byte > b' ' => return byte,
@@ -58,8 +58,9 @@ impl<'a> Scanner<'a> {
         found
     }
 
+    /// Passes `byte`, which must come next, and which `what` describes.
     #[inline(always)]
-    fn expect(&mut self, byte: u8, what: &str) -> Parsed<()> {
+    pub fn expect(&mut self, byte: u8, what: &str) -> Parsed<()> {
         if self.eat(byte) { Ok(()) } else { Err(self.unexpected(what)) }
     }
 
@@ -121,6 +122,42 @@ impl<'a> Scanner<'a> {
         Ok(number as u32)
     }
 
+    /// Reads `true` or `false`.
+    pub fn boolean(&mut self) -> Parsed<bool> {
+        self.peek();
+        let token = self.token();
+        let value = token.parse().map_err(|_| self.unexpected("`true` or `false`"))?;
+        self.at += token.len();
+        Ok(value)
+    }
+
+    /// Passes over any value.
+    pub fn skip(&mut self) -> Parsed<()> {
+        self.skip_value(0)
+    }
+
+    /// Reads an object whose keys are names, calling `value` with each key, at its value.
+    pub fn members(
+        &mut self,
+        what: &str,
+        mut value: impl FnMut(&mut Self, Word) -> Parsed<()>,
+    ) -> Parsed<()> {
+        if !self.eat(b'{') {
+            return Err(self.unexpected(&format!("{what} in `{{…}}`")));
+        }
+        if self.eat(b'}') {
+            return Ok(());
+        }
+        loop {
+            let key = self.word()?;
+            self.expect(b':', "`:`")?;
+            value(self, key)?;
+            if !self.eat(b',') {
+                return self.expect(b'}', "`,` or `}`");
+            }
+        }
+    }
+
     /// Reads a list, calling `item` at each of its values.
     #[inline(always)]
     pub fn list(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
@@ -157,7 +194,7 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     pub fn object(
         &mut self,
-        shape: &Shape,
+        shape: &ObjectKeys,
         mut value: impl FnMut(&mut Self, &'static str) -> Parsed<()>,
     ) -> Parsed<Range<usize>> {
         if !self.eat(b'{') {
@@ -183,7 +220,7 @@ impl<'a> Scanner<'a> {
 
     /// Reads a key of `shape` that is not among the bits of `seen`, and gives its index.
     #[inline(always)]
-    fn key(&mut self, shape: &Shape, seen: u32) -> Parsed<usize> {
+    fn key(&mut self, shape: &ObjectKeys, seen: u32) -> Parsed<usize> {
         if self.peek() == b'"' {
             let rest = &self.bytes[self.at + 1..];
             for (index, key) in shape.keys.iter().enumerate() {
@@ -200,7 +237,7 @@ impl<'a> Scanner<'a> {
     }
 
     #[cold]
-    fn unusual_key(&mut self, shape: &Shape, seen: u32) -> Parsed<usize> {
+    fn unusual_key(&mut self, shape: &ObjectKeys, seen: u32) -> Parsed<usize> {
         let (key, span) = self.spanned(Self::any_key)?;
         let error = |message: String| self.words.source.error(span, message);
         match shape.keys.iter().position(|&known| known == key) {

@@ -6,13 +6,13 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use recurve_games::dynamic::{self, Dynamic};
 use recurve_games::multi_pushdown::{self, MultiPushdown};
-use recurve_games::pushdown::Pushdown;
+use recurve_games::pushdown::{Counter, Pushdown};
 use recurve_games::recursive::Recursive;
 use recurve_games::{Game, ModuleId, Name, NodeId, Objective, Player, Position, StateId, Stuck, SymbolId};
 
 use super::VERSION;
 use crate::Error;
-use crate::formats::rename::{marked_names, marked_nodes};
+use crate::formats::rename::{counters_on_nodes, counters_on_states, marked_names, marked_nodes};
 use crate::formats::{Format, unwritable};
 
 /// Writes `game`, whose names are distinct.
@@ -31,7 +31,7 @@ pub(in crate::formats) fn write(game: &Game, out: &mut dyn Write) -> Result<(), 
 
 fn recursive(game: &Recursive, out: &mut dyn Write) -> io::Result<()> {
     member(out, "start", quoted(game.qualified_name(game.start.0, game.start.1)))?;
-    objective(out, game.objective, marked_nodes(game))?;
+    objective(out, game.objective, marked_nodes(game), &counters_on_nodes(game))?;
     stuck(out, game.stuck, Stuck::Ends)?;
     rows(out, "modules", (0..game.modules.len()).map(|id| module(game, ModuleId::new(id))))
 }
@@ -65,7 +65,7 @@ fn pushdown(game: &Pushdown, out: &mut dyn Write) -> io::Result<()> {
         "start",
         format_args!(r#"{{"state": {}, "stack": {}}}"#, state(start.state), word(&start.stack)),
     )?;
-    objective(out, game.objective, marked_names(&game.states))?;
+    objective(out, game.objective, marked_names(&game.states), &counters_on_states(game))?;
     if let Some(states) = &game.on_empty {
         member(out, "on_empty", names(states.iter().map(|&state| &game.states[state].name)))?;
     }
@@ -105,7 +105,7 @@ fn multi_pushdown(game: &MultiPushdown, out: &mut dyn Write) -> io::Result<()> {
     member(out, "stacks", game.stacks)?;
     member(out, "phases", game.phases)?;
     member(out, "start", quoted(&game.states[game.start].name))?;
-    objective(out, game.objective, marked_names(&game.states))?;
+    objective(out, game.objective, marked_names(&game.states), &[])?;
     stuck(out, game.stuck, Stuck::Ends)?;
     rows(out, "states", game.states.iter().map(position))?;
     let rules = game.rules.iter().map(|rule| {
@@ -124,7 +124,12 @@ fn multi_pushdown(game: &MultiPushdown, out: &mut dyn Write) -> io::Result<()> {
     rows(out, "rules", rules)
 }
 
-fn objective(out: &mut dyn Write, objective: Objective, set: Vec<Name>) -> io::Result<()> {
+fn objective(
+    out: &mut dyn Write,
+    objective: Objective,
+    set: Vec<Name>,
+    counters: &[Counter<Name>],
+) -> io::Result<()> {
     member(out, "objective", format_args!(r#"{{"type": "{}""#, objective.goal))?;
     if objective.goal.has_set() || !set.is_empty() {
         write!(out, r#", "set": {}"#, names(set))?;
@@ -136,7 +141,16 @@ fn objective(out: &mut dyn Write, objective: Objective, set: Vec<Name>) -> io::R
         let bound = timing.bound.map_or(String::new(), |bound| format!(r#", "bound": {bound}"#));
         write!(out, r#", "timing": {{"mode": "{}"{bound}}}"#, timing.mode)?;
     }
+    if !counters.is_empty() {
+        write!(out, r#", "counters": [{}]"#, counters.iter().map(counter).format(", "))?;
+    }
     write!(out, "}}")
+}
+
+fn counter(counter: &Counter<Name>) -> String {
+    let (name, increment, reset) = (quoted(&counter.name), names(&counter.increment), names(&counter.reset));
+    let bound = counter.bound.map_or(String::new(), |bound| format!(r#", "bound": {bound}"#));
+    format!(r#"{{"name": {name}, "increment": {increment}, "reset": {reset}{bound}}}"#)
 }
 
 fn stuck(out: &mut dyn Write, stuck: Stuck, default: Stuck) -> io::Result<()> {

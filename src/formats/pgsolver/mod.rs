@@ -8,8 +8,29 @@ mod solution;
 use std::io::{self, Write};
 
 pub(super) use reader::read;
+use recurve_games::Game;
 use recurve_games::parity::{Decisive, Parity};
 pub(crate) use solution::{read_solution, write_solution};
+
+use super::format::{Format, Likeness, Opening};
+use super::unwritable;
+use crate::Error;
+
+/// A game begins with a declaration or with a vertex.
+pub(super) fn likeness(opening: &Opening) -> Likeness {
+    let declares =
+        (opening.starts_with(&["parity"]) || opening.starts_with(&["start"])) && opening.is_number(1);
+    let is_vertex = opening.words.len() >= 3 && opening.is_number(0) && opening.text.contains(';');
+    Likeness::plausible(declares || is_vertex)
+}
+
+/// Writes `game`, if it is finite.
+pub(super) fn write_game(game: &Game, out: &mut dyn Write) -> Result<(), Error> {
+    match game {
+        Game::Parity(game) => Ok(write(game, out)?),
+        _ => Err(unwritable(game, Format::Pg)),
+    }
+}
 
 /// Writes a valid game, so that each vertex has the same winner when the greatest priority decides.
 ///

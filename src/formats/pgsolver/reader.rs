@@ -4,21 +4,52 @@ use itertools::Itertools;
 use recurve_games::Name;
 use recurve_games::parity::{Decisive, Parity};
 
+use super::largest_id;
 use super::scanner::Scanner;
 use crate::Error;
-use crate::formats::{InputError, Source};
+use crate::formats::{Input, InputError, Source};
 
 const SHAPE: &str =
     "a vertex is written `id priority owner successor,successor \"label\";`, and the label is optional";
 
 /// Reads a game. Ids may come in any order and with gaps; vertices are numbered in the order of their ids.
-pub(in crate::formats) fn read(source: &Source) -> Result<Parity, Error> {
+pub(in crate::formats) fn read(source: &Source) -> Result<Input, Error> {
     let mut game = Parity::default();
     game.decisive = Decisive::Greatest;
     let mut reader =
         Reader { source, scanner: Scanner::new(source, 0), game, offsets: vec![], header: None, start: None };
     reader.statements()?;
-    Ok(reader.finish()?)
+    let header = reader.header;
+    let game = reader.finish()?;
+    let warnings = [loose_header(header, &game), unused_initial_label(&game)];
+    let mut input = Input::of(game);
+    for warning in warnings.into_iter().flatten() {
+        input.warn(source, warning);
+    }
+    Ok(input)
+}
+
+/// The header only bounds the ids, but one far above them is also what a file that was cut off looks like.
+fn loose_header(header: Option<Placed>, game: &Parity) -> Option<String> {
+    let ((claimed, _), largest) = (header?, largest_id(game));
+    (claimed > largest + 1).then(|| {
+        format!("the header allows ids up to {claimed}, but they end at {largest}; was the file cut off?")
+    })
+}
+
+/// Spot and Knor mark the start by a label, which means nothing to PGSolver.
+fn unused_initial_label(game: &Parity) -> Option<String> {
+    let is_initial = |label: &&str| ["init", "initial"].iter().any(|word| label.eq_ignore_ascii_case(word));
+    let initial_label = |vertex| game.label(vertex).filter(is_initial);
+    if initial_label(game.start).is_some() {
+        return None;
+    }
+    let (id, label) =
+        game.graph.vertices().find_map(|vertex| Some((game.id(vertex), initial_label(vertex)?)))?;
+    Some(format!(
+        "vertex {id} is labelled `{label}`, but by the file the start is vertex {}; `--start {id}` starts there",
+        game.id(game.start)
+    ))
 }
 
 /// A number from the text, and its offset there.
@@ -167,10 +198,11 @@ impl Reader<'_> {
         fault.with_hint("every successor needs a line of its own; was the file cut off?")
     }
 
-    /// Tools differ on whether the header counts the vertices or gives the largest id, so both pass.
+    /// Tools differ on whether the header counts the vertices or gives the largest id, so both pass, as does any
+    /// greater bound.
     fn check_header(&self, size: u32, largest: u32) -> Result<(), InputError> {
         match self.header {
-            Some((claimed, offset)) if ![size, size - 1, largest, largest + 1].contains(&claimed) => {
+            Some((claimed, offset)) if claimed < largest && ![size, size - 1].contains(&claimed) => {
                 let message = format!(
                     "the header says {claimed}, but there are {size} vertices, with ids up to {largest}"
                 );

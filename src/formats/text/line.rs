@@ -123,7 +123,7 @@ impl<'a> Line<'a> {
     ) -> Parsed<T> {
         let Some(word) = self.optional_word() else {
             let keywords: Vec<&str> = choices.iter().copied().map(keyword).collect();
-            return Err(self.unexpected(&crate::formats::diagnostic::alternatives(&keywords)));
+            return Err(self.unexpected(&crate::runtime::diagnostic::alternatives(&keywords)));
         };
         self.words.choose(word, what, choices, keyword)
     }

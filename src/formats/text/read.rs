@@ -5,15 +5,16 @@ use recurve_games::{Connective, Game, Goal, Growth, Player, StackCondition, Stuc
 
 use super::line::Line;
 use crate::formats::draft::{
-    BoxDraft, ConfigurationDraft, DynamicDraft, DynamicRule, Kind, Linker, ModuleDraft, MultiDraft,
-    MultiRule, PositionDraft, PushdownDraft, PushdownRule, Scope, StackOp, Winning, Word,
+    BoxDraft, ConfigurationDraft, CounterDraft, DynamicDraft, DynamicRule, Kind, Linker, ModuleDraft,
+    MultiDraft, MultiRule, PositionDraft, PushdownDraft, PushdownRule, Scope, StackOp, Winning, Word,
 };
 use crate::formats::{Parsed, Source};
 
 /// What stands for a move among the keywords of statements.
 const MOVE: &str = "->";
 /// The statements that may occur more than once. `final` keeps its own count.
-const REPEATABLE: &[&str] = &[MOVE, "module", "node", "entry", "exit", "box", "state", "global", "final"];
+const REPEATABLE: &[&str] =
+    &[MOVE, "module", "node", "entry", "exit", "box", "state", "global", "final", "counter"];
 
 /// How many names the shorter side of a line of edges may have. It keeps a game's size linear in its file's.
 const WIDEST_PRODUCT: usize = 8;
@@ -47,6 +48,7 @@ fn statements(
 ) -> Parsed<Winning> {
     let (header, keywords) = (line.span(), [required, optional, &["stuck"]].concat());
     let (mut winning, mut seen) = (Winning::default(), Vec::new());
+    let mut counter_names = Scope::default();
     while line.advance()? {
         let keyword = if line.is_move() { MOVE } else { line.keyword("statement", &keywords)? };
         if !seen.contains(&keyword) {
@@ -56,6 +58,7 @@ fn statements(
         }
         match keyword {
             "objective" | "stack" | "timing" => objective(line, keyword, &mut winning)?,
+            "counter" => counter(line, &mut winning.counters, &mut counter_names)?,
             "stuck" => {
                 winning.stuck = Some(line.choice("rule for stuck players", Stuck::ALL, Stuck::keyword)?)
             }
@@ -88,6 +91,27 @@ fn objective(line: &mut Line, keyword: &str, winning: &mut Winning) -> Parsed<()
             let bound = if line.is_done() { None } else { Some(line.number(0..=u32::MAX)?.0) };
             winning.objective.timing = Some(Timing { mode, bound });
         }
+    }
+    Ok(())
+}
+
+/// Reads `NAME: increment a, b`, `NAME: reset c` or `NAME: bound 3`. The lines with one name make one counter.
+fn counter(line: &mut Line, counters: &mut Vec<CounterDraft>, names: &mut Scope) -> Parsed<()> {
+    let name = line.word("the name of the counter")?;
+    let place = names.number(name) as usize;
+    if place == counters.len() {
+        counters.push(CounterDraft { name, ..CounterDraft::default() });
+    }
+    if !line.colon() {
+        let error = line.error("expected `:` after the name of the counter");
+        return Err(error.with_hint("write `counter NAME: increment A, B`, and `counter NAME: reset C`"));
+    }
+    let counter = &mut counters[place];
+    match line.keyword("part of a counter", &["increment", "reset", "bound"])? {
+        "increment" => counter.increment.extend(line.any_words()),
+        "reset" => counter.reset.extend(line.any_words()),
+        _ if counter.bound.is_some() => return Err(line.error("this counter has a bound already")),
+        _bound => counter.bound = Some(line.number(0..=u32::MAX)?.0),
     }
     Ok(())
 }
@@ -135,7 +159,7 @@ fn positions(line: &mut Line) -> Parsed<(Vec<PositionDraft>, bool)> {
 fn recursive(line: &mut Line) -> Parsed<Game> {
     let (mut linker, mut start) = (Linker::default(), Word::default());
     let (mut nodes, mut is_open) = (Scope::default(), false);
-    let optional = ["node", "entry", "exit", "box", "stack", "timing"];
+    let optional = ["node", "entry", "exit", "box", "stack", "timing", "counter"];
     let winning =
         statements(line, &["module", "start", "objective"], &optional, |line, keyword, _| match keyword {
             "start" => line.word("a node as `Module.node`").map(|word| start = word),
@@ -205,7 +229,7 @@ fn pushdown(line: &mut Line) -> Parsed<Game> {
     let configuration = |line: &mut Line| {
         Ok(ConfigurationDraft { state: line.word("a state")?, stack: line.any_words().into() })
     };
-    let optional = ["on_empty", "stack", "timing"];
+    let optional = ["on_empty", "stack", "timing", "counter"];
     let winning = statements(line, &["state", "start", "objective"], &optional, |line, keyword, _| {
         match keyword {
             "state" => draft.states.extend(positions(line)?.0),

@@ -6,12 +6,12 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use recurve_games::dynamic::{self, Dynamic, Schedule};
 use recurve_games::multi_pushdown::{self, MultiPushdown};
-use recurve_games::pushdown::Pushdown;
+use recurve_games::pushdown::{Counter, Pushdown};
 use recurve_games::recursive::{Module, Recursive};
 use recurve_games::{Game, LocalId, ModuleId, Name, Objective, Player, Position, StateId, Stuck, SymbolId};
 
 use crate::Error;
-use crate::formats::rename::{marked_names, marked_nodes};
+use crate::formats::rename::{counters_on_nodes, counters_on_states, marked_names, marked_nodes};
 use crate::formats::{Format, unwritable};
 
 /// How many names stand on a line before a list goes on in the next.
@@ -30,7 +30,7 @@ pub(in crate::formats) fn write(game: &Game, out: &mut dyn Write) -> Result<(), 
 
 fn recursive(game: &Recursive, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "game recursive\nstart {}", spelt(game.qualified_name(game.start.0, game.start.1)))?;
-    objective(out, game.objective, marked_nodes(game))?;
+    objective(out, game.objective, marked_nodes(game), &counters_on_nodes(game))?;
     stuck(out, game.stuck, Stuck::Ends)?;
     for (id, module) in game.modules.iter().enumerate() {
         let id = ModuleId::new(id);
@@ -71,7 +71,7 @@ fn pushdown(game: &Pushdown, out: &mut dyn Write) -> io::Result<()> {
         std::iter::once(&game.states[state].name).chain(symbols).map(spelt).join(" ")
     };
     writeln!(out, "game pushdown\nstart {}", configuration(game.start.state, &game.start.stack))?;
-    objective(out, game.objective, marked_names(&game.states))?;
+    objective(out, game.objective, marked_names(&game.states), &counters_on_states(game))?;
     if let Some(states) = &game.on_empty {
         writeln!(out, "on_empty{}", list(states.iter().map(|&state| &game.states[state].name)))?;
     }
@@ -114,7 +114,7 @@ fn multi_pushdown(game: &MultiPushdown, out: &mut dyn Write) -> io::Result<()> {
     let symbol = |symbol: SymbolId| spelt(&game.symbols[symbol]);
     writeln!(out, "game multi-pushdown\nstacks {}\nphases {}", game.stacks, game.phases)?;
     writeln!(out, "start {}", state(game.start))?;
-    objective(out, game.objective, marked_names(&game.states))?;
+    objective(out, game.objective, marked_names(&game.states), &[])?;
     stuck(out, game.stuck, Stuck::Ends)?;
     states(out, "state", &game.states)?;
     for rule in &game.rules {
@@ -129,7 +129,12 @@ fn multi_pushdown(game: &MultiPushdown, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn objective(out: &mut dyn Write, objective: Objective, set: Vec<Name>) -> io::Result<()> {
+fn objective(
+    out: &mut dyn Write,
+    objective: Objective,
+    set: Vec<Name>,
+    counters: &[Counter<Name>],
+) -> io::Result<()> {
     writeln!(out, "objective {}{}", objective.goal, list(set))?;
     if let Some(timing) = objective.timing {
         writeln!(
@@ -138,6 +143,14 @@ fn objective(out: &mut dyn Write, objective: Objective, set: Vec<Name>) -> io::R
             timing.mode,
             timing.bound.map_or(String::new(), |bound| format!(" {bound}"))
         )?;
+    }
+    for counter in counters {
+        let name = spelt(&counter.name);
+        writeln!(out, "counter {name}: increment{}", list(&counter.increment))?;
+        writeln!(out, "counter {name}: reset{}", list(&counter.reset))?;
+        if let Some(bound) = counter.bound {
+            writeln!(out, "counter {name}: bound {bound}")?;
+        }
     }
     objective.stack.map_or(Ok(()), |stack| writeln!(out, "stack {} {}", stack.op, stack.is))
 }

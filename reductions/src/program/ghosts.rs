@@ -1,0 +1,54 @@
+//! Refuses a program whose game would show a ghost to a choice.
+//!
+//! Both players see all of a game, so a win there could lean on a ghost. It cannot if no ghost is live, in any open
+//! invocation, whenever a choice is made: the rest of the play is then the same whatever the ghosts have held. That
+//! goes for every class of strategies. Only time could still give a ghost away, as code under its control takes steps.
+
+use recurve_games::program::Fault;
+use recurve_games::program::code::{Operation, Program};
+
+/// Fails if some choice is made while a ghost matters.
+pub(super) fn require_unseen(program: &Program) -> Result<(), Fault> {
+    let locals = program.procedures.iter().flat_map(|procedure| &procedure.locals);
+    if !program.globals.iter().chain(locals).any(|variable| variable.ghost) {
+        return Ok(());
+    }
+    let leads_to_choice = program.leads_to(|index| !program.procedures[index].holes.is_empty());
+    for (procedure, needs) in program.procedures.iter().zip(&program.needs) {
+        for (instruction, live) in procedure.body.iter().zip(&needs.live) {
+            // A state remembers its entry. That of `main` is the same in every play.
+            let entry =
+                needs.entry.ones().filter(|_| !std::ptr::eq(procedure, &program.procedures[program.main]));
+            let in_view: Vec<_> = match instruction.operation {
+                Operation::Choose(..) if program.objective.timing.is_some() => {
+                    let message = "a goal that counts steps could show a ghost to this choice";
+                    return Err(Fault::new(instruction.span, message).hint("make the ghosts real variables"));
+                }
+                Operation::Choose(..) => live.ones().chain(entry).collect(),
+                Operation::Call(callee, ..) if leads_to_choice[callee] => live.ones().collect(),
+                _ => continue,
+            };
+            // A global choice may see the monitor of a joined goal, and the modular engines hide it themselves.
+            let is_monitor = |var| program.joined.as_ref().is_some_and(|joined| joined.state == var);
+            let mut variables = in_view
+                .into_iter()
+                .filter(|&var| !is_monitor(var))
+                .map(|var| program.variable(procedure, var));
+            if let Some(ghost) = variables.find(|variable| variable.ghost) {
+                let name = if ghost.name.is_empty() {
+                    "a ghost".into()
+                } else {
+                    format!("the ghost `{}`", ghost.name)
+                };
+                let fault = Fault::new(
+                    instruction.span,
+                    format!("the game of this program would show {name} to a choice"),
+                );
+                return Err(
+                    fault.hint("only `--strategy modular`, with the goal `safe` or `terminate`, can hide it")
+                );
+            }
+        }
+    }
+    Ok(())
+}
