@@ -41,6 +41,16 @@ def cell(value: object) -> str:
     return str(value)
 
 
+def time_of(run: Run) -> str:
+    """Its CPU time, or the limit that it went over."""
+    return cell(run.cpu) if run.answer is not None else f"over {run.cpu:g}"
+
+
+def lead(factor: float, other: Run) -> str:
+    """How many times faster a run is than `other`, or at least is, if that was stopped."""
+    return cell(factor) if other.answer else f"over {cell(factor)}"
+
+
 def cpu(runs: Iterable[Run]) -> float:
     return sum(run.cpu for run in runs)
 
