@@ -4,9 +4,10 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use recurve::formats::{self, Format};
 use recurve::games::dynamic::Schedule;
-use recurve::games::{Game, StateId, Stuck};
+use recurve::games::{Game, Player, StateId, Stuck};
 use recurve::internals::rounds::sentence_game;
 use recurve::{Options, Verdict};
+use recurve_encodings::rounds::{BoundedGame, Bounds, Unrolling};
 use serde_json::{Value, json};
 
 use crate::random::{for_all, multi_pushdown, planted};
@@ -136,10 +137,32 @@ fn a_short_proof_gets_no_large_formula_built() {
     let stored =
         Stored::of(&game, "constraints", |options| (options.rounds.steps, options.certify) = (Some(2), true));
     for (bound, value) in
-        [("processes", 4_000), ("processes", 1_000_000), ("stack", 300_000), ("steps", 20_000)]
+        [("processes", 4_000), ("processes", 1_000_000), ("stack", 30_000_000), ("steps", 20_000)]
     {
         stored.refuse(&game, "too large", |stored| stored.claim()["grounds"]["no-run"][bound] = json!(value));
     }
+}
+
+#[test]
+fn a_short_proof_of_a_large_formula_is_valid() {
+    let game = parse(
+        "game dynamic\nstart s new\nfinal globals t\nschedule rounds 1\nglobal s, t\ns new -> s done\n",
+    );
+    let stored = Stored::of(&game, "constraints", |options| {
+        (options.rounds.steps, options.rounds.processes, options.certify) = (Some(2), Some(900), true);
+    });
+    assert!(stored.1.len() < 100 && stored.check(&game).unwrap().contains("no run wins"));
+}
+
+#[test]
+fn no_formula_has_fewer_clauses_than_the_checker_counts_on() {
+    let met = for_all(200, (planted(), 0..9u32, 0..3u32, 0..4u32), |(game, processes, stack, steps)| {
+        let bounds = Bounds { processes, stack, steps };
+        let bounded = BoundedGame::certified(&game, game.schedule, bounds, Player::One).unwrap();
+        assert!(bounded.fewest_clauses() < Unrolling::new(&bounded).cnf().len() as u64);
+        bounded.fewest_clauses() > 0
+    });
+    met.require(&[true], 100);
 }
 
 #[test]

@@ -6,7 +6,7 @@ mod no_run;
 pub mod stages;
 pub mod strategy;
 
-use std::io::{self, BufRead};
+use std::io::BufRead;
 
 use recurve_encodings::rounds::{BoundedGame, Bounds, TooLarge};
 use recurve_games::dynamic::{Dynamic, Schedule};
@@ -115,8 +115,6 @@ pub enum Error {
     TooLarge(#[from] TooLarge),
     #[error("the formula for {0} is too large for so short a proof")]
     ShortProof(Bounds),
-    #[error("cannot read the proof: {0}")]
-    Unreadable(io::Error),
     #[error(transparent)]
     Proof(#[from] lrat::Error),
 }
@@ -204,7 +202,7 @@ fn check_processes(
             }
         }
         (&Grounds::NoRun(bounds), Verdict::Unknown) if system.is_solo() => {
-            no_run::check(&BoundedGame::new(game, schedule, bounds, Player::One)?, proof)?;
+            no_run::check(&BoundedGame::certified(game, schedule, bounds, Player::One)?, proof)?;
             Ok(format!("with {words}, no run wins within {bounds}; this says nothing of larger runs"))
         }
         _ => Err(Error::Grounds(verdict)),

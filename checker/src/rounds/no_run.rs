@@ -1,28 +1,37 @@
 //! A proof that no run wins within some bounds: a refutation of their formula.
 //!
-//! The formula is built from three numbers, so a few bytes could ask for gigabytes. A real refutation of a large
-//! formula is long, if only to propagate the start, and so a large formula is built only for a long proof.
+//! The formula is built from three numbers, so a few bytes could ask for gigabytes. Its gates alone are satisfiable,
+//! so a refutation must use the last clause. A short proof that names no clause so late is refused before the build.
 
 use std::io::{BufRead, Read};
 
 use recurve_encodings::rounds::{BoundedGame, Unrolling};
 
 use super::Error;
-use crate::lrat;
+use crate::lrat::{self, Step, Steps};
 
-/// The size of a formula that is built for any proof. That takes a fraction of a second.
-const SMALL: u64 = 1 << 19;
-/// How much larger a formula may be for each byte of its proof.
-const SIZE_PER_BYTE: u64 = 64;
+/// A proof of fewer bytes is read before its formula is built.
+const SHORT: usize = 1 << 20;
 
 /// Checks that `proof` refutes the formula of `bounded`.
 pub(super) fn check(bounded: &BoundedGame, proof: &mut dyn BufRead) -> Result<(), Error> {
-    let least_length = bounded.formula_size().saturating_sub(SMALL) / SIZE_PER_BYTE;
     let mut beginning = Vec::new();
-    let length = proof.take(least_length).read_to_end(&mut beginning).map_err(Error::Unreadable)?;
-    if (length as u64) < least_length {
+    proof.take(SHORT as u64).read_to_end(&mut beginning).map_err(lrat::Error::Io)?;
+    if beginning.len() < SHORT && greatest_hint(&mut &beginning[..])? <= bounded.fewest_clauses() {
         return Err(Error::ShortProof(bounded.bounds));
     }
     lrat::check(&Unrolling::new(bounded).cnf(), &mut beginning.chain(proof))?;
     Ok(())
+}
+
+/// The greatest id that `proof` uses, up to its empty clause.
+fn greatest_hint(proof: &mut dyn BufRead) -> Result<u64, lrat::Error> {
+    let (mut steps, mut step, mut greatest) = (Steps::new(proof)?, Step::default(), 0);
+    while steps.read(&mut step)? {
+        greatest = step.hints.iter().map(|hint| hint.unsigned_abs()).fold(greatest, u64::max);
+        if step.id.is_some() && step.clause.is_empty() {
+            break;
+        }
+    }
+    Ok(greatest)
 }

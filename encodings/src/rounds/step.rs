@@ -7,8 +7,8 @@ use super::circuit::{Circuit, TRUE, constant};
 use super::{Bounds, TooLarge};
 use crate::Lit;
 
-/// The greatest [size](BoundedGame::formula_size) of a formula.
-const LARGEST_FORMULA: u64 = 30_000_000;
+/// Roughly how many gates a formula may have.
+const MOST_GATES: u128 = 30_000_000;
 
 /// The wires of one process.
 #[derive(Clone)]
@@ -91,8 +91,22 @@ pub struct BoundedGame<'a> {
 }
 
 impl<'a> BoundedGame<'a> {
-    /// The valid `game` under `schedule`, if its formula is of a size that can be built.
+    /// The valid `game` under `schedule`, if its formula is of a size that is worth building.
     pub fn new(
+        game: &'a Dynamic,
+        schedule: Schedule,
+        bounds: Bounds,
+        favoured: Player,
+    ) -> Result<Self, TooLarge> {
+        let bounded = Self::certified(game, schedule, bounds, favoured)?;
+        // Each process asks whether a later one moves, and each watched rule whether some process can take it.
+        let watched = game.rules.iter().filter(|rule| bounded.watches(rule)).count() as u128;
+        let processes = u128::from(bounds.processes) + 1;
+        bounded.if_small(processes * (processes / 4 + watched))
+    }
+
+    /// The same, for all bounds that a certificate may name.
+    pub fn certified(
         game: &'a Dynamic,
         schedule: Schedule,
         bounds: Bounds,
@@ -100,24 +114,29 @@ impl<'a> BoundedGame<'a> {
     ) -> Result<Self, TooLarge> {
         let (rounds, by_contexts) = schedule.parts();
         let last_round = (rounds <= bounds.steps).then_some(rounds);
-        let bounded = Self { game, bounds, favoured, last_round, by_contexts };
-        if bounded.formula_size() > LARGEST_FORMULA { Err(TooLarge(bounds)) } else { Ok(bounded) }
+        Self { game, bounds, favoured, last_round, by_contexts }.if_small(0)
     }
 
-    /// Roughly how many gates all steps have, counting those with many operands as several.
-    pub fn formula_size(&self) -> u64 {
+    /// Itself, if it has few enough gates: four for each wire of a step, and `further` ones for each step.
+    fn if_small(self, further: u128) -> Result<Self, TooLarge> {
         let (game, bounds) = (self.game, self.bounds);
         let count = |number: usize| number as u128 + 1;
-        let processes = u128::from(bounds.processes) + 1;
-        let cells = (u128::from(bounds.stack) + 1).saturating_mul(count(game.symbols.len()));
-        let wires = processes * (count(game.locals.len()) + cells + 4)
+        let cells = (u128::from(bounds.stack) + 1) * count(game.symbols.len());
+        let wires = (u128::from(bounds.processes) + 1) * (count(game.locals.len()) + cells + 4)
             + count(game.rules.len())
             + count(game.globals.len())
             + u128::from(self.last_round.unwrap_or(0));
-        // Each process asks whether a later one moves, and each watched rule whether some process can take it.
-        let watched = game.rules.iter().filter(|rule| self.watches(rule)).count() as u128;
-        let one_step = 4 * wires + processes * (processes / 4 + watched);
-        u64::try_from(one_step.saturating_mul(u128::from(bounds.steps) + 1)).unwrap_or(u64::MAX)
+        let gates = (4 * wires + further).saturating_mul(u128::from(bounds.steps) + 1);
+        if gates > MOST_GATES { Err(TooLarge(bounds)) } else { Ok(self) }
+    }
+
+    /// A lower bound on the clauses of the circuit. No constant simplifies the gates that decode a move, or those
+    /// that ask for each process whether a later one moves.
+    pub fn fewest_clauses(&self) -> u64 {
+        let (rules, processes) = (self.game.rules.len() as u64, u64::from(self.bounds.processes));
+        let each_process = if self.by_contexts { 1 } else { processes / 2 };
+        let one_step = rules.saturating_sub(2) + processes.saturating_sub(1) * each_process;
+        one_step.saturating_mul(self.bounds.steps.into())
     }
 
     /// Whether the circuit must know if `rule` is possible. Where player 0 is stuck, she forfeits her move, and that
