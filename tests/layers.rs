@@ -25,7 +25,6 @@ const ORDER: &[&str] = &[
     "tools::generate",
     "tools::synthesis",
     "tools::repair",
-    "tools::emit",
     "tools::draw",
     "tools::play",
     "tools::crosscheck",

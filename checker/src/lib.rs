@@ -78,7 +78,7 @@ pub fn check(game: &Game, certificate: &Certificate, proof: &mut dyn BufRead) ->
         }
         Evidence::Liveness(evidence) => liveness::check(game, won, evidence, proof).map_err(Box::from),
         Evidence::Modular(evidence) => modular::check(game, won, evidence, proof).map_err(Box::from),
-        Evidence::Persistent(evidence) => persistent::check(game, won, evidence, proof).map_err(Box::from),
+        Evidence::Persistent(evidence) => persistent::check(game, won, evidence).map_err(Box::from),
         Evidence::Global(evidence) => global::check(game, won, evidence).map_err(Box::from),
         Evidence::Symbolic(evidence) => symbolic::check(game, won, evidence, proof).map_err(Box::from),
         Evidence::Parity(evidence) => parity::check(game, won, evidence).map_err(Box::from),

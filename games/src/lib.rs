@@ -1,4 +1,4 @@
-//! Game models and objectives: plain data, with no I/O and no solver.
+//! Game models and objectives: plain data, with no files and no solver.
 //!
 //! Every model has public fields and a `validate` method. The solver and the checker validate a game before
 //! they look at it, so a game may be put together and edited freely in between.

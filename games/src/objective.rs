@@ -206,6 +206,18 @@ impl Goal {
         matches!(self, Self::Reach | Self::Avoid)
     }
 
+    /// The priority of a position that is `marked` or not and has its `own`, in a play that no visit decides.
+    #[doc(hidden)]
+    pub fn priority(self, marked: bool, own: u32) -> u32 {
+        match self {
+            Self::Parity => own,
+            Self::Buchi => u32::from(!marked),
+            Self::CoBuchi => 2 - u32::from(marked),
+            Self::Reach => 1,
+            Self::Avoid | Self::True => 0,
+        }
+    }
+
     /// Who wins a play that has ended undecided.
     #[doc(hidden)]
     pub fn winner_at_end(self) -> Player {

@@ -97,6 +97,9 @@ fn statement(game: &Game, board: &Board, evidence: &Evidence, first: &PushdownSt
         };
         let (starts, won, lost) = (board.starts.len(), won_by(Player::Zero), won_by(Player::One));
         words += &format!("; of all {starts} starts, she wins {won} and loses {lost}");
+        if won + lost < starts {
+            words += &format!(", and nothing is proved of {}", starts - won - lost);
+        }
     }
     words
 }

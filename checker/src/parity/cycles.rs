@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use recurve_games::parity::Graph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Components;
+use recurve_games::parity::Components;
 
 /// A cycle whose least priority is odd, beginning at a vertex with that priority; `None` if there is none.
 ///

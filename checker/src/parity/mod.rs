@@ -8,7 +8,6 @@ use recurve_games::{Game, Player};
 use serde::{Deserialize, Serialize};
 
 pub use cycles::odd_cycle;
-pub use recurve_games::parity::Components;
 
 /// The most vertices of a cycle that a message lists.
 const LONGEST_LISTING: usize = 24;

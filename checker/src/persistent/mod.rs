@@ -3,8 +3,6 @@
 
 mod plays;
 
-use std::io::BufRead;
-
 use recurve_games::recursive::{Recursive, Source, Target};
 use recurve_games::{BoxId, Game, ModuleId, NodeId};
 use rustc_hash::FxHashMap;
@@ -162,7 +160,7 @@ impl PersistentStrategy {
 }
 
 /// Checks the evidence for a win or a loss, and returns what it proves, in words.
-pub fn check(game: &Game, won: bool, evidence: &Evidence, _proof: &mut dyn BufRead) -> Result<String, Error> {
+pub fn check(game: &Game, won: bool, evidence: &Evidence) -> Result<String, Error> {
     let recursive = modular_game(game).ok_or(Error::OtherGame)?;
     let start = recursive.qualified_name(recursive.start.0, recursive.start.1);
     let question = format!("winning persistent strategy for `{}` from {start:?}", recursive.objective);

@@ -6,6 +6,7 @@
 use std::io::{BufRead, Read};
 
 use recurve_encodings::rounds::{BoundedGame, Unrolling};
+use rustc_hash::FxHashSet;
 
 use super::Error;
 use crate::lrat::{self, Step, Steps};
@@ -24,14 +25,18 @@ pub(super) fn check(bounded: &BoundedGame, proof: &mut dyn BufRead) -> Result<()
     Ok(())
 }
 
-/// The greatest id that `proof` uses, up to its empty clause.
+/// The greatest id of a clause of the formula that `proof` uses, up to its empty clause.
 fn greatest_hint(proof: &mut dyn BufRead) -> Result<u64, lrat::Error> {
-    let (mut steps, mut step, mut greatest) = (Steps::new(proof)?, Step::default(), 0);
+    let (mut steps, mut step) = (Steps::new(proof)?, Step::default());
+    let (mut derived, mut greatest) = (FxHashSet::default(), 0);
     while steps.read(&mut step)? {
-        greatest = step.hints.iter().map(|hint| hint.unsigned_abs()).fold(greatest, u64::max);
-        if step.id.is_some() && step.clause.is_empty() {
+        let Some(id) = step.id else { continue };
+        let hints = step.hints.iter().map(|hint| hint.unsigned_abs());
+        greatest = hints.filter(|hint| !derived.contains(hint)).fold(greatest, u64::max);
+        if step.clause.is_empty() {
             break;
         }
+        derived.insert(id);
     }
     Ok(greatest)
 }

@@ -112,16 +112,17 @@ pub fn check(game: &Game, won: bool, evidence: &Evidence, proof: &mut dyn BufRea
     }
     lrat::check(&evidence.clauses(program)?, proof)?;
     let goal = match program.objective.goal {
-        Goal::Avoid => "safe".into(),
-        Goal::Reach => "terminate".into(),
-        Goal::True => "forever".into(),
-        other => other.to_string(),
+        _ if program.joined.is_some() => "joined goal".into(),
+        Goal::Avoid => "goal `safe`".into(),
+        Goal::Reach => "goal `terminate`".into(),
+        Goal::True => "goal `forever`".into(),
+        other => format!("goal `{other}`"),
     };
     Ok(match evidence.argument {
-        Argument::Controller(_) => format!("a modular strategy wins the program's goal `{goal}`"),
-        Argument::Plays(_) => format!("no modular strategy wins the program's goal `{goal}`"),
+        Argument::Controller(_) => format!("a modular strategy wins the program's {goal}"),
+        Argument::Plays(_) => format!("no modular strategy wins the program's {goal}"),
         Argument::Environment(_) => {
-            format!("no strategy, modular or global, wins the program's goal `{goal}`")
+            format!("no strategy, modular or global, wins the program's {goal}")
         }
     })
 }

@@ -9,42 +9,17 @@
 //! This is the game of Bouquet, Serre and Walukiewicz with the claims fixed. A modular strategy wins exactly when
 //! player 0 wins it for some claims, which may be taken to hold with each exit those that are no worse.
 
-use std::ops::{Index, IndexMut};
-
 use recurve_games::recursive::{Recursive, Source, Target};
-use recurve_games::{BoxId, ModuleId, NodeId, Player};
-use serde::{Deserialize, Serialize};
+use recurve_games::{BoxId, ModuleId, NodeId, Player, dense_index};
 use smallvec::SmallVec;
 
 use super::{Memory, Monitor, Summary};
 
-macro_rules! index {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-        pub struct $name(pub u32);
-
-        impl<T> Index<$name> for Vec<T> {
-            type Output = T;
-
-            fn index(&self, id: $name) -> &T {
-                &self[id.0 as usize]
-            }
-        }
-
-        impl<T> IndexMut<$name> for Vec<T> {
-            fn index_mut(&mut self, id: $name) -> &mut T {
-                &mut self[id.0 as usize]
-            }
-        }
-    };
-}
-
-index!(
+dense_index!(
     /// A vertex of the arena. Stored refutations use these numbers, so they never change.
     Vertex
 );
-index!(
+dense_index!(
     /// An instance of the arena.
     InstanceId
 );

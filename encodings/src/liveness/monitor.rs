@@ -47,7 +47,7 @@ impl Monitor {
         }
         let goal = game.objective.goal;
         let nodes = game.modules.iter().flat_map(|module| &module.nodes);
-        let mut thresholds: Vec<u32> = nodes.map(|node| priority(goal, node)).collect();
+        let mut thresholds: Vec<u32> = nodes.map(|node| goal.priority(node.marked, node.priority)).collect();
         thresholds.sort_unstable();
         thresholds.dedup_by_key(|priority| *priority % 2);
         Some(Self { reading: Reading::Priorities(goal, thresholds), descent: descent(game) })
@@ -62,17 +62,22 @@ impl Monitor {
 
     /// Whether a game has a monitor.
     pub fn supports(game: &Recursive) -> bool {
-        let Objective { goal, stack, timing, .. } = game.objective;
+        game.counters.is_empty() && Self::takes(game.objective)
+    }
+
+    /// Whether a game with this objective and no counters has one.
+    pub fn takes(Objective { goal, stack, timing, .. }: Objective) -> bool {
         matches!(goal, Goal::True | Goal::Buchi | Goal::CoBuchi | Goal::Parity)
             && timing.is_none()
-            && game.counters.is_empty()
             && stack.is_none_or(|stack| (stack.op == Connective::And) == (stack.is == Growth::Bounded))
     }
 
     /// The summary of a visit to `node`.
     pub fn visit(&self, node: &Position) -> Summary {
         match &self.reading {
-            Reading::Priorities(goal, thresholds) => renumbered(thresholds, priority(*goal, node)),
+            Reading::Priorities(goal, thresholds) => {
+                renumbered(thresholds, goal.priority(node.marked, node.priority))
+            }
             Reading::Colours(_) => node.priority & COLOURS,
         }
     }
@@ -136,13 +141,4 @@ fn descent(game: &Recursive) -> Option<u32> {
 /// A priority's number without gaps. 0 and 1 are kept for the stack.
 fn renumbered(thresholds: &[u32], priority: u32) -> u32 {
     1 + thresholds[0] % 2 + thresholds.partition_point(|&threshold| threshold <= priority) as u32
-}
-
-fn priority(goal: Goal, node: &Position) -> u32 {
-    match goal {
-        Goal::Buchi => u32::from(!node.marked),
-        Goal::CoBuchi => 1 + u32::from(!node.marked),
-        Goal::Parity => node.priority,
-        _ => 0,
-    }
 }

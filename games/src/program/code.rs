@@ -154,6 +154,12 @@ impl PartialEq for Program {
 impl Eq for Program {}
 
 impl Program {
+    /// Whether the controller has a choice to make.
+    #[doc(hidden)]
+    pub fn has_holes(&self) -> bool {
+        self.procedures.iter().any(|procedure| !procedure.holes.is_empty())
+    }
+
     /// Checks the goal. All else was checked when the text was read.
     pub fn validate(&self) -> Result<(), GameError> {
         self.objective.validate()

@@ -21,6 +21,7 @@ pub struct Pushdown {
     /// Where play begins.
     pub start: Configuration,
     /// The configurations that a `.pdg` file asks about, in order. The first is also `start`.
+    /// If there are any, they are solved in place of `start`: clear them to ask about another.
     pub queries: Vec<Configuration>,
     /// If present, the states in which player 0 wins a play that empties the stack; she loses it in the others.
     pub on_empty: Option<Vec<StateId>>,

@@ -7,6 +7,17 @@
 use recurve_games::program::Fault;
 use recurve_games::program::code::{Operation, Program};
 
+/// Why a goal with a timing condition is refused.
+pub(crate) const COUNTING: &str = "a goal that counts steps could show a ghost to a choice";
+
+/// Whether a choice of `program` could learn of a ghost by counting steps. The monitor of a joined goal is no secret.
+pub(crate) fn could_be_timed(program: &Program) -> bool {
+    let monitor = program.joined.as_ref().map(|joined| joined.state);
+    let globals = program.globals.iter().enumerate().filter(|&(var, _)| Some(var) != monitor);
+    let locals = program.procedures.iter().flat_map(|procedure| &procedure.locals);
+    globals.map(|(_, global)| global).chain(locals).any(|variable| variable.ghost) && program.has_holes()
+}
+
 /// Fails if some choice is made while a ghost matters.
 pub(super) fn require_unseen(program: &Program) -> Result<(), Fault> {
     let locals = program.procedures.iter().flat_map(|procedure| &procedure.locals);
@@ -21,8 +32,7 @@ pub(super) fn require_unseen(program: &Program) -> Result<(), Fault> {
                 needs.entry.ones().filter(|_| !std::ptr::eq(procedure, &program.procedures[program.main]));
             let in_view: Vec<_> = match instruction.operation {
                 Operation::Choose(..) if program.objective.timing.is_some() => {
-                    let message = "a goal that counts steps could show a ghost to this choice";
-                    return Err(Fault::new(instruction.span, message).hint("make the ghosts real variables"));
+                    return Err(Fault::new(instruction.span, COUNTING).hint("make the ghosts real variables"));
                 }
                 Operation::Choose(..) => live.ones().chain(entry).collect(),
                 Operation::Call(callee, ..) if leads_to_choice[callee] => live.ones().collect(),

@@ -9,7 +9,7 @@
 //! all that decides which of them exist, must never change. Their names may.
 
 mod explore;
-mod ghosts;
+pub(crate) mod ghosts;
 mod names;
 mod valuations;
 

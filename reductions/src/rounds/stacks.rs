@@ -84,13 +84,7 @@ impl<'a> Stacks<'a> {
     /// The priority of `state` when the goal is read as a parity condition.
     pub fn priority(&self, state: StateId) -> u32 {
         let state = &self.game.states[state];
-        match self.game.objective.goal {
-            Goal::Parity => state.priority,
-            Goal::Reach => 1,
-            Goal::Buchi => u32::from(!state.marked),
-            Goal::CoBuchi => 2 - u32::from(state.marked),
-            _ => 0,
-        }
+        self.game.objective.goal.priority(state.marked, state.priority)
     }
 
     /// Who wins if no move is possible at `state`.

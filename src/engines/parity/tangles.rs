@@ -6,8 +6,9 @@
 //! part, so every pass learns something. A tangle with no escape is won. Nothing recurses, and what a recursive
 //! solver would find again and again is found once.
 
-use recurve_checker::parity::{Components, Solution};
+use recurve_checker::parity::Solution;
 use recurve_games::Player;
+use recurve_games::parity::Components;
 use recurve_games::parity::Parity;
 
 use super::attractor::{Attractor, NO_MOVE, Node, Status};

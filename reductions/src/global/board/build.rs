@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::{BOTTOM, Board, Effect, Move, RUNNING, State, Word};
 use crate::global::{Error, Numbering, Question, Ranks};
+use crate::program::ghosts;
 
 impl Board {
     /// Puts a valid game and a question about it on a board.
@@ -26,6 +27,9 @@ impl Board {
             _ => return Err(Error::Kind(game.kind())),
         };
         board.apply(question)?;
+        if board.objective.timing.is_some() && game.program().is_some_and(|own| ghosts::could_be_timed(own)) {
+            return Err(Error::Question(format!("{}: make the ghosts real variables", ghosts::COUNTING)));
+        }
         board.rank_priorities();
         board.index_moves();
         board.index_counters();
@@ -248,13 +252,7 @@ impl Board {
     /// Gives each state the priority that the goal means, and closes the gaps between the priorities.
     fn rank_priorities(&mut self) {
         for state in &mut self.states {
-            state.priority = match self.objective.goal {
-                Goal::Parity => state.priority,
-                Goal::Buchi => u32::from(!state.marked),
-                Goal::CoBuchi => 2 - u32::from(state.marked),
-                Goal::Reach => 1,
-                _ => 0,
-            };
+            state.priority = self.objective.goal.priority(state.marked, state.priority);
         }
         let ranks = Ranks::new(self.states.iter().map(|state| state.priority));
         for state in &mut self.states {
