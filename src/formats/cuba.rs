@@ -7,7 +7,7 @@ use recurve_games::Game;
 use recurve_games::concurrent::{Action, Concurrent};
 
 use super::format::{Likeness, Opening};
-use super::tts::{count, lines, only_line, read_beside, state};
+use super::numbered::{count, lines, only_line, read_beside, state};
 use super::{Format, Input, Parsed, ReadOptions, Source, unwritable};
 use crate::Error;
 

@@ -12,7 +12,7 @@ const SAMPLE: usize = 512;
 ///
 /// A byte-order mark outranks `declared`. Bytes that are not UTF-8 do not say which code page they are in, but
 /// Windows-1252 gives every byte its own character: distinct names stay distinct, so only their display can be
-/// wrong, never the game. That makes a warning enough.
+/// wrong, unless a name holds 0xA0, its no-break space. That makes a warning enough.
 pub(super) fn decode(
     name: &str,
     bytes: Vec<u8>,

@@ -23,6 +23,7 @@ mod draft;
 mod format;
 pub(crate) mod hoa;
 mod json;
+mod numbered;
 mod pdaaal;
 mod pdg;
 pub(crate) mod pgsolver;
@@ -31,7 +32,7 @@ mod rename;
 mod source;
 mod table;
 mod text;
-pub(crate) mod tts;
+mod tts;
 mod unpack;
 mod unused;
 
@@ -206,7 +207,8 @@ fn suspect_format(error: InputError, tried: Format, source: &Source) -> InputErr
     }
 }
 
-/// Writes `game` as [`Format::Json`], [`Format::Game`] or [`Format::Pdg`], or a parity game as [`Format::Pg`].
+/// Writes `game` as [`Format::Json`], [`Format::Game`] or [`Format::Pdg`], a parity game as [`Format::Pg`] or
+/// [`Format::Hoa`], or a concurrent system as [`Format::Pds`].
 ///
 /// Where the format does not have the game's kind, what is written is its [pushdown game](to_pushdown).
 ///

@@ -100,6 +100,7 @@ pub(super) const TABLE: &[Row] = &[
 ];
 
 fn likeness_to_program(opening: &Opening) -> Likeness {
-    let declarations = ["proc", "var", "ghost", "const", "type", "enum", "goal"];
-    Likeness::plausible(declarations.into_iter().any(|word| opening.starts_with(&[word])))
+    let declarations = ["proc", "var", "ghost", "const", "type", "enum", "goal", "counter"];
+    let has_comment = opening.words.first().is_some_and(|word| word.starts_with("/*"));
+    Likeness::plausible(has_comment || declarations.into_iter().any(|word| opening.starts_with(&[word])))
 }

@@ -76,6 +76,8 @@ fn compare(text: &str, runs: u64) -> usize {
         "-std=c99 -Wall -Werror -fsanitize=undefined -fno-sanitize-recover driver.c -o c",
         &c,
     );
+    // Some warnings are given only for the main file.
+    build(folder.path(), "cc", "-std=c99 -Wall -Werror -c emitted.c", &c);
     build(folder.path(), "rustc", "--edition 2021 -D warnings driver.rs -o rust", &rust);
     let mut compared = 0;
     for seed in 0..runs {
@@ -187,6 +189,40 @@ fn names_that_clash_are_escaped() {
                 proc loop() -> u8 { t1 = input; return t1; }
                 proc main() { var fn: 0..510 = loop() + loop(); int_ = exit(int == None, [1, 2]); assume int_; }";
     assert_eq!(compare(text, 6), 6);
+}
+
+#[test]
+#[ignore = "needs cc and rustc"]
+fn a_failing_operation_in_dead_code_compiles() {
+    let text = "const WIDTH = 0;
+                proc main() { var x: u8 = input; if WIDTH > 0 { x = x / 0 + x % 0 + (x >> -1) + (x << 200); } }";
+    assert_eq!(compare(text, 2), 2);
+}
+
+#[test]
+#[ignore = "needs cc and rustc"]
+fn what_the_compilers_know_or_fold_changes_nothing() {
+    let text = "// It starts in main_.
+                const N = 3; const K = 1; var g: 0..N;
+                proc llabs(c: i64) -> i64 { return 7; }
+                proc isupper(c: u8) -> bool { return c > 9; }
+                proc fminf() -> 0..N { return [g, 2][K]; }
+                proc main() {
+                  var z: u8 = input;
+                  if g > 5 { z = 200 + 100; }
+                  assert llabs(1) == 7 && isupper(10) && fminf() == 2;
+                }";
+    assert_eq!(compare(text, 2), 2);
+}
+
+#[test]
+fn a_call_in_a_list_or_an_index_is_written_once() {
+    for value in ["[1, 2, 3, 0][f(x)]", "[f(x), 1][1]", "[f(x); 4][x]"] {
+        let text = format!(
+            "proc f(n: 0..3) -> 0..3 {{ return n; }} proc main() {{ var x: 0..3 = input; x = {value}; }}"
+        );
+        assert_eq!(program::source_code(&text, Language::C).unwrap().matches("f(x)").count(), 1, "{value}");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Games as games of another kind, with the same winner under global strategies.
 
 pub(super) mod regular;
+mod rewrite;
 mod to_pdg;
 mod to_pushdown;
 mod to_recursive;

@@ -8,7 +8,7 @@ use recurve_games::pushdown::{Configuration, Pushdown, Rule};
 use recurve_games::{Goal, Name, Player, Position, StateId, Stuck, SymbolId};
 
 use super::check_product;
-use super::to_pdg::{add_state, express_goal, settle_dead_ends};
+use super::rewrite::{add_state, add_symbol, express_goal, settle_dead_ends};
 use crate::Error;
 use crate::formats::rename::{make_distinct, names_of};
 
@@ -62,11 +62,6 @@ pub(in crate::formats) fn between(
     make_distinct(names_of(&mut game.states), |name| name.into());
     make_distinct(&mut game.symbols, |name| name.into());
     Ok(game)
-}
-
-fn add_symbol(game: &mut Pushdown, name: &str) -> SymbolId {
-    game.symbols.push(name.into());
-    SymbolId::new(game.symbols.len() - 1)
 }
 
 /// Gives player 0 a new state for each state of `automaton` among `wanted`.

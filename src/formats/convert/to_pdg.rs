@@ -5,10 +5,10 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 use recurve_games::pushdown::{Configuration, Pushdown, Rule};
-use recurve_games::{Game, Goal, Player, Position, StateId, Stuck, SymbolId};
-use rustc_hash::FxHashSet;
+use recurve_games::{Game, Player, Position, StateId, SymbolId};
 
-use super::{as_pushdown, check_product, loser_if_stuck, losers_if_empty};
+use super::as_pushdown;
+use super::rewrite::{add_state, add_symbol, express_goal, settle_dead_ends};
 use crate::Error;
 use crate::formats::pdg::{BOTTOM, EMPTY};
 use crate::formats::rename::{make_distinct, names_of};
@@ -61,55 +61,9 @@ fn own_bottom(game: &Pushdown) -> Option<SymbolId> {
 }
 
 fn add_bottom(game: &mut Pushdown) -> SymbolId {
-    let bottom = SymbolId::new(game.symbols.len());
-    game.symbols.push(BOTTOM.into());
+    let bottom = add_symbol(game, BOTTOM);
     game.queries.iter_mut().for_each(|query| query.stack.push(bottom));
     bottom
-}
-
-pub(super) fn add_state(game: &mut Pushdown, state: Position) -> StateId {
-    game.states.push(state);
-    StateId::new(game.states.len() - 1)
-}
-
-/// Where the owner of a state has no move but is not to lose, lets him move to a state of his stuck opponent.
-/// `means_empty` says whether `bottom` on top stands for the empty stack.
-pub(super) fn settle_dead_ends(
-    game: &mut Pushdown,
-    bottom: SymbolId,
-    means_empty: bool,
-) -> Result<(), Error> {
-    let tops = if game.stuck == Stuck::Loses { bottom.0..bottom.0 + 1 } else { 0..game.symbols.len() as u32 };
-    check_product(game.states.len(), tops.len())?;
-    let movable: FxHashSet<_> = game.rules.iter().map(|rule| (rule.from, rule.top)).collect();
-    let (losers, mut sinks) = (losers_if_empty(game), [None; 2]);
-    for (from, top) in (0..game.states.len()).map(StateId::new).cartesian_product(tops.map(SymbolId)) {
-        let loser = if top == bottom && means_empty { losers[from] } else { loser_if_stuck(game, from) };
-        if loser != game.states[from].owner && !movable.contains(&(from, top)) {
-            let sink = || add_state(game, Position::new(["lost", "won"][loser.index()], loser));
-            let to = *sinks[loser.index()].get_or_insert_with(sink);
-            game.rules.push(Rule { from, top, to, write: vec![top] });
-        }
-    }
-    Ok(())
-}
-
-/// Gives the states the priorities that the goal means. Where a visit decides the play, its loser is left stuck.
-pub(super) fn express_goal(game: &mut Pushdown) {
-    let goal = game.objective.goal;
-    for state in &mut game.states {
-        state.priority = match (goal, state.marked) {
-            (Goal::Parity, _) => state.priority,
-            (Goal::Reach, _) | (Goal::Buchi, false) | (Goal::CoBuchi, true) => 1,
-            (Goal::CoBuchi, false) => 2,
-            _ => 0,
-        };
-    }
-    if matches!(goal, Goal::Reach | Goal::Avoid) {
-        let loser = if goal == Goal::Reach { Player::One } else { Player::Zero };
-        game.states.iter_mut().filter(|state| state.marked).for_each(|state| state.owner = loser);
-        game.rules.retain(|rule| !game.states[rule.from].marked);
-    }
 }
 
 /// The nearest thing to `name` that PDSolver reads as a name.

@@ -241,6 +241,10 @@ impl Writer<'_> {
 
     fn binary(&mut self, operator: Operator, operands: &[Term; 2], machine: Machine, wraps: bool) -> Phrase {
         let (symbol, precedence) = (operator.symbol(), operator.precedence());
+        if let Some(warning) = sure_failure(operator, operands[1].range(), machine).filter(|_| self.is_c()) {
+            self.support
+                .insert(format!("#pragma GCC diagnostic ignored \"-W{warning}\" // in code that never runs"));
+        }
         if precedence == Precedence::Shift {
             let (value, (amount, _)) =
                 (self.converted(&operands[0], machine, true), self.number(&operands[1], None));
@@ -345,6 +349,16 @@ impl Writer<'_> {
             Sort::Enum(_) => self.names.of(&name),
             _ => name,
         }
+    }
+}
+
+/// What a C compiler warns of, if the operation fails for every operand in `right`. Then no run reaches it.
+fn sure_failure(operator: Operator, right: Type, machine: Machine) -> Option<&'static str> {
+    match operator {
+        Operator::Divide | Operator::Remainder if (right.low, right.high) == (0, 0) => Some("div-by-zero"),
+        _ if operator.precedence() != Precedence::Shift => None,
+        _ if right.high < 0 => Some("shift-count-negative"),
+        _ => (right.low >= machine.bits.into()).then_some("shift-count-overflow"),
     }
 }
 

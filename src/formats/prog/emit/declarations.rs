@@ -21,7 +21,10 @@ const C_PREAMBLE: &str = r#"// Written by recurve. A run starts in main_().
 #define ASSUME(...) assert((__VA_ARGS__))
 #endif
 
+#pragma GCC diagnostic ignored "-Wpragmas"
+#pragma GCC diagnostic ignored "-Woverflow"
 #pragma GCC diagnostic ignored "-Wunused-variable"
+#pragma GCC diagnostic ignored "-Wunused-const-variable"
 #pragma GCC diagnostic ignored "-Wunused-but-set-variable"
 #pragma GCC diagnostic ignored "-Wtautological-compare"
 #pragma GCC diagnostic ignored "-Winfinite-recursion""#;

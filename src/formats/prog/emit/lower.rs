@@ -87,11 +87,13 @@ impl<'a> Writer<'a> {
         written.has_part(&|form| self.is_effect(form))
     }
 
-    /// A call that only computes a single value from its arguments is no effect.
+    /// A call that only computes a single value from its arguments is no effect, if its code is written just once.
     fn is_effect(&self, form: &Form<'a>) -> bool {
         let Form::Call(name, _) = form else { return matches!(form, Form::Input(_)) };
         let (callee, uses_state) = self.procedures[name.text];
-        uses_state || callee.result.is_some() && self.layout_at(callee.name).scalar().is_none()
+        uses_state
+            || self.calls_in_arrays.contains(&name.span.start)
+            || callee.result.is_some() && self.layout_at(callee.name).scalar().is_none()
     }
 
     /// The terms for expressions that are evaluated from left to right.

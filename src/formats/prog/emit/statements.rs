@@ -75,8 +75,7 @@ impl<'a> Writer<'a> {
     }
 
     fn keep_old_values(&mut self, procedure: &'a Procedure<'a>) {
-        let mut parts = procedure.contract.iter().map(|clause| &clause.condition).collect_vec();
-        parts.extend(actions_in(procedure).into_iter().flat_map(Action::expressions));
+        let mut parts = procedure.expressions().collect_vec();
         self.old_values.clear();
         while let Some(part) = parts.pop() {
             parts.extend(part.operands());
@@ -295,24 +294,8 @@ fn least(layout: &Layout) -> Term {
     Term::nested(vec![Term::literal(layout.element.sort, layout.element.low); layout.size()], layout)
 }
 
-/// All the statements of `procedure`, at any depth.
-fn actions_in<'a>(procedure: &'a Procedure<'a>) -> Vec<&'a Action<'a>> {
-    let (mut actions, mut pending) = (Vec::new(), procedure.body.iter().flatten().collect_vec());
-    while let Some(Statement { action, .. }) = pending.pop() {
-        actions.push(action);
-        match action {
-            Action::If(arms, otherwise) => {
-                pending.extend(arms.iter().flat_map(|arm| &arm.1).chain(otherwise))
-            }
-            Action::While(_, body) | Action::For(_, _, body) => pending.extend(body),
-            _ => {}
-        }
-    }
-    actions
-}
-
 fn assigned_in<'a>(procedure: &'a Procedure<'a>) -> FxHashSet<&'a str> {
     let assigned =
         |action: &Action<'a>| if let Action::Assign(name, ..) = action { Some(name.text) } else { None };
-    actions_in(procedure).into_iter().filter_map(assigned).collect()
+    procedure.actions().into_iter().filter_map(assigned).collect()
 }

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 use recurve_games::program::Span;
 use recurve_games::program::code::{Hole, Procedure, Program, Sketched};
-use recurve_games::program::expr::{Expr, Precedence};
+use recurve_games::program::expr::{Expr, Precedence, Type};
 
 use super::expressions::Printer;
-use crate::formats::prog::layout;
+use crate::formats::prog::{self, layout};
 
 /// The text of `program` with `code` in its holes, by procedure and then by hole. Its variables are slots.
 pub(crate) fn filled(program: &Program, code: &[Vec<Expr>]) -> String {
@@ -29,13 +29,33 @@ pub(crate) fn filled(program: &Program, code: &[Vec<Expr>]) -> String {
     let (text, mut filled, mut done) = (&program.text.whole, String::new(), 0);
     for (span, code) in edits {
         filled += &text[done..span.start];
-        if filled.ends_with(char::is_alphanumeric) && !code.starts_with([' ', '\n']) {
+        if filled.ends_with(is_in_word) && !code.starts_with([' ', '\n']) {
             filled.push(' ');
         }
         filled += &code;
         done = span.end;
+        if filled.ends_with(is_in_word) && text[done..].starts_with(is_in_word) {
+            filled.push(' ');
+        }
     }
-    filled + &text[done..]
+    with_arithmetic_of(program, filled + &text[done..])
+}
+
+fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// `filled`, computing as widely as `program`, which may have had its only wide type in a hole.
+fn with_arithmetic_of(program: &Program, filled: String) -> String {
+    let is_narrow = |text| prog::parse(text).is_ok_and(|own| own.arithmetic == Type::NUMBER);
+    if program.arithmetic == Type::NUMBER || !is_narrow(&filled) {
+        return filled;
+    }
+    let mut name = String::from("WIDE");
+    while filled.contains(&name) {
+        name.push('_');
+    }
+    format!("{filled}\n// This keeps the arithmetic at 128 bits.\nconst {name} = {:#X};\n", u64::MAX)
 }
 
 /// The body of a procedure that had none.

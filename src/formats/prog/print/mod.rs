@@ -13,7 +13,6 @@ use recurve_games::program::expr::{Expr, Operator, Precedence, Sort};
 use self::expressions::Printer;
 
 /// The text of `expr`, whose value is of `sort` and whose variables are slots of `procedure`.
-#[cfg_attr(not(test), allow(dead_code, reason = "for formulas about a procedure"))]
 pub(crate) fn expression(program: &Program, procedure: usize, expr: &Expr, sort: Sort) -> String {
     let procedure = &program.procedures[procedure];
     Printer::at(program, procedure, procedure.body.len()).within(expr, sort, Precedence::Conditional)

@@ -190,6 +190,12 @@ pub(super) fn starts_name(c: char) -> bool {
     c.is_alphabetic() || c == '_'
 }
 
+/// The tokens of `text`, up to the first fault.
+pub(crate) fn tokens(text: &str) -> impl Iterator<Item = &str> {
+    let from = move |offset| token_from(text, offset).ok().filter(|word| !word.text.is_empty());
+    std::iter::successors(from(0), move |word| from(word.span.end)).map(|word| word.text)
+}
+
 /// The first token at or after `offset`.
 fn token_from(text: &str, offset: usize) -> Result<Word<'_>, Fault> {
     let rest = skip_blanks(text, &text[offset..])?;

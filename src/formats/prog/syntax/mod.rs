@@ -6,6 +6,7 @@ mod lexer;
 mod parser;
 
 pub(super) use joined::JoinedGoal;
+pub(crate) use lexer::tokens;
 pub(super) use parser::parse;
 use recurve_games::Objective;
 
@@ -277,16 +278,44 @@ impl<'a> Expression<'a> {
     }
 }
 
+impl<'a> Procedure<'a> {
+    /// All its statements, at any depth.
+    pub fn actions(&self) -> Vec<&Action<'a>> {
+        actions(self.body.iter().flatten().collect())
+    }
+
+    /// The expressions of its contract and of its statements, but not their parts.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression<'a>> {
+        let clauses = self.contract.iter().map(|clause| &clause.condition);
+        clauses.chain(self.actions().into_iter().flat_map(Action::expressions))
+    }
+}
+
+/// What the `pending` statements do, and those inside them.
+fn actions<'s, 'a>(mut pending: Vec<&'s Statement<'a>>) -> Vec<&'s Action<'a>> {
+    let mut actions = Vec::new();
+    while let Some(Statement { action, .. }) = pending.pop() {
+        actions.push(action);
+        match action {
+            Action::If(arms, otherwise) => {
+                pending.extend(arms.iter().flat_map(|arm| &arm.1).chain(otherwise))
+            }
+            Action::While(_, body) | Action::For(_, _, body) => pending.extend(body),
+            _ => {}
+        }
+    }
+    actions
+}
+
 impl<'a> Statement<'a> {
+    /// What it does, and the statements inside it.
+    pub fn actions(&self) -> Vec<&Action<'a>> {
+        actions(vec![self])
+    }
+
     /// Whether it passes `test`, or a statement inside it does.
     pub fn has_part(&self, test: &impl Fn(&Action<'a>) -> bool) -> bool {
-        let any = |block: &[Self]| block.iter().any(|statement| statement.has_part(test));
-        test(&self.action)
-            || match &self.action {
-                Action::If(arms, otherwise) => arms.iter().any(|arm| any(&arm.1)) || any(otherwise),
-                Action::While(_, block) | Action::For(_, _, block) => any(block),
-                _ => false,
-            }
+        self.actions().into_iter().any(test)
     }
 
     /// Whether it may change the variable `name`. Any call may change a global.
