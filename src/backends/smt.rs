@@ -92,6 +92,8 @@ fn run(
     _are_integers: bool,
     budget: &Budget,
 ) -> Result<Option<String>, Error> {
+    use super::sat::reply::{self, Claim};
+
     let file = crate::runtime::output::temporary_file(".smt2", |out| {
         writeln!(out, "(set-option :produce-models true)\n{script}\n(check-sat)")?;
         if !wanted.is_empty() {
@@ -111,9 +113,9 @@ fn run(
             finished => finished?,
         };
     let (status, rest) = finished.stdout.split_once('\n').unwrap_or((&finished.stdout, ""));
-    match status.trim() {
-        "unsat" => Ok(None),
-        "sat" => Ok(Some(rest.into())),
-        other => Err(Error::Solver(format!("z3 gave no answer ({}): {other}", finished.status))),
+    match reply::claim(status, 0) {
+        Some(Claim::Unsatisfiable) => Ok(None),
+        Some(Claim::Satisfiable) => Ok(Some(rest.into())),
+        _ => Err(Error::Solver(format!("z3 gave no answer ({}): {}", finished.status, status.trim()))),
     }
 }

@@ -15,12 +15,11 @@ use itertools::Itertools;
 
 use super::budget::{Budget, Stop};
 use super::error::Error;
+use super::watch::STACK;
 use super::work::{Halt, Work};
 
 /// The longest turn of a contender that may never end, unless there is a time limit to end it.
 pub(crate) const LONG_TURN: u64 = 1 << 25;
-/// The stack of a team's thread: what the main thread usually has.
-const STACK: usize = 8 << 20;
 
 /// One method at work on one question. It looks for an `Answer`, and may have a `Partial` result without one.
 pub(crate) trait Contender<Answer, Partial = ()> {

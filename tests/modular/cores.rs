@@ -46,6 +46,8 @@ fn refuted_shards_join_to_a_certificate_only_if_all_are_there() {
 
     run("join g.json 1 1", 2, "as an earlier file does");
     run("join g.json 1 g.json", 2, "g.json is not a file that `recurve shard` wrote");
+    run("solve g.json --strategy global --certificate global.cert", 0, "win");
+    run("join g.json 1 2 global.cert", 2, "global.cert is not a file that `recurve shard` wrote");
     run("join g.json 1 2 --certificate 2", 2, "would overwrite 2");
     run("shard g.json 3/2 --output 3", 2, "expected I/N");
     run("generate sat3 80 --seed 1 --output other.json", 0, "");

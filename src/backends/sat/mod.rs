@@ -6,6 +6,7 @@ mod cubes;
 mod environment;
 mod external;
 mod harvest;
+mod incremental;
 pub(crate) mod linear;
 pub(crate) mod reply;
 mod shards;
@@ -17,6 +18,7 @@ use recurve_encodings::{Cnf, Lit};
 
 pub(crate) use self::cadical::Cadical;
 pub(crate) use self::cubes::{CubeSolver, Finding};
+pub(crate) use self::incremental::Incremental;
 pub(crate) use self::shards::{JoinedProof, ShardFinding, solve_shard};
 pub(crate) use self::trace::Derived;
 pub(crate) use self::varisat::Varisat;

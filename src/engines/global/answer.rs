@@ -43,14 +43,13 @@ pub(super) fn answer(game: &Game, options: &Options, engine: Solver) -> Result<O
     }
     let strategies = solver.found.into_iter().map(|found| found.strategy).collect_vec();
     let evidence = Evidence { question, strategies, below: bounds.refutation };
-    // The certificate must stand for every verdict that is reported.
     let proved = evidence.strategies.iter().flat_map(|strategy| &strategy.starts).unique_by(|start| start.0);
-    if proved.count() < solver.winners.iter().flatten().count() {
-        return Ok(outcome);
-    }
+    let is_whole = proved.count() >= solver.winners.iter().flatten().count();
     let certified =
-        Outcome::proved(outcome.verdict == Verdict::Win, recurve_checker::Evidence::Global(evidence));
-    Outcome { fields: outcome.fields, notes: outcome.notes, ..certified }.checked(game)
+        Outcome::proved(outcome.verdict == Verdict::Win, recurve_checker::Evidence::Global(evidence))
+            .checked(game)?;
+    // The certificate must stand for every verdict that is reported.
+    Ok(if is_whole { Outcome { fields: outcome.fields, notes: outcome.notes, ..certified } } else { outcome })
 }
 
 fn with_objective(outcome: Outcome, board: &Board) -> Outcome {

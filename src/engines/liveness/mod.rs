@@ -22,6 +22,7 @@ use recurve_games::Game;
 use recurve_games::recursive::Recursive;
 
 use self::evaluate::{Evaluation, Evaluator};
+use super::modular::write_qdimacs;
 use crate::backends::proof::Proof;
 use crate::backends::sat::{self, Answer};
 use crate::backends::smt;
@@ -52,7 +53,7 @@ pub(crate) const ENGINES: &[Engine] = &[
 enum Decision {
     /// Player 0 wins at the root, as this evaluation shows.
     Won(Box<Evaluation>),
-    /// She wins there with no claims.
+    /// No claims let her win there.
     Lost(Loss),
 }
 
@@ -123,7 +124,7 @@ fn decide_by_formula(game: &Recursive, arena: &ClaimArena, options: &Options) ->
     let exits = arena.instances.iter().flat_map(|instance| &instance.exits).copied().collect_vec();
     options.budget.set_progress(format!("{} is solving one formula", options.backend));
     let claimed = if options.backend == Backend::Z3 {
-        let mut script = Vec::new();
+        let mut script = b"(set-logic QF_IDL)\n".to_vec();
         formula.write_assertions(&mut script)?;
         let names = exits.iter().map(|&exit| format!("x{}", Formula::wins(exit))).collect_vec();
         smt::solve(&String::from_utf8_lossy(&script), &names, &options.budget)?
@@ -166,10 +167,8 @@ pub(crate) fn encode(game: &Game, options: &Options, to: Encoding, out: &mut dyn
         Error::Usage(format!("{why}; `--strategy global --to pgsolver` encodes the global question"))
     })?;
     match to {
-        // A formula with no quantifier line is existential in QDIMACS.
-        Encoding::Dimacs | Encoding::Qdimacs => {
-            Formula::new(&arena(game, &options.budget)?).write_dimacs(game, out)?
-        }
+        Encoding::Dimacs => Formula::new(&arena(game, &options.budget)?).write_dimacs(game, out)?,
+        Encoding::Qdimacs => write_qdimacs(&Formula::new(&arena(game, &options.budget)?).to_cnf(), out)?,
         Encoding::Smtlib => Formula::new(&arena(game, &options.budget)?).write_smtlib(game, out)?,
         _ => {
             let advice = "for a finite parity game use `--strategy global --to pgsolver`";

@@ -32,7 +32,7 @@ pub(crate) fn encode(game: &Game, options: &Options, to: Encoding, out: &mut dyn
 
 /// Writes a formula with no empty clause as one existential block. The standard wants each quantified variable to
 /// occur, and some solvers refuse a clause that has a variable twice.
-fn write_qdimacs(formula: &Cnf, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write_qdimacs(formula: &Cnf, out: &mut dyn Write) -> io::Result<()> {
     let clauses = formula.clauses().map(|clause| clause.iter().copied().unique().collect_vec());
     let proper =
         clauses.filter(|clause| clause.iter().map(|literal| literal.abs()).all_unique()).collect_vec();

@@ -18,6 +18,7 @@ mod whole;
 
 use std::time::Duration;
 
+pub(super) use self::export::write_qdimacs;
 use recurve_checker::modular::{Evidence, modular_game};
 use recurve_encodings::Cnf;
 use recurve_encodings::modular::{Arena, Vertex};

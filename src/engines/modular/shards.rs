@@ -103,7 +103,10 @@ impl Join {
         let header = match serde_json::from_slice::<Header>(&line) {
             Ok(header) if header.is_valid() => header,
             _ => match Certificate::read(&mut line.chain(file)) {
-                Ok(certificate) if certificate.verdict == Verdict::Win => {
+                Ok(certificate)
+                    if certificate.verdict == Verdict::Win
+                        && matches!(certificate.evidence, recurve_checker::Evidence::Modular(_)) =>
+                {
                     self.win = Some(certificate);
                     return Ok(());
                 }

@@ -38,17 +38,23 @@ fn solve(game: &Game, options: &Options) -> Result<Outcome, Error> {
     let first_look =
         ask(game, StrategyClass::Global, options, options.budget.child().with_timeout(FIRST_LOOK))?;
     if first_look.verdict == Verdict::Lose {
+        // The look may have been too short for the strategy that certifies the loss.
+        if options.certify && !first_look.is_certified() {
+            let second = ask(game, StrategyClass::Global, options, options.budget.clone())?;
+            return Ok(lost(if second.is_certified() { second } else { first_look }));
+        }
         return Ok(lost(first_look));
     }
     let is_limited = options.persistent.states.is_some() || options.budget.has_deadline();
     let budget =
         if is_limited { options.budget.clone() } else { options.budget.child().with_timeout(PATIENCE) };
     let (searching, mut covered) = (Options { budget, ..options.clone() }, 0);
-    while covered < options.persistent.states.unwrap_or(USUAL_STATES) {
+    let mut is_cut_short = false;
+    while !is_cut_short && covered < options.persistent.states.unwrap_or(USUAL_STATES) {
         match with_states(game, recursive, covered + 1, &searching) {
             Ok(Some(strategy)) => return won(game, strategy),
             Ok(None) => covered += 1,
-            Err(Error::Stopped(_)) => break,
+            Err(Error::Stopped(_)) => is_cut_short = true,
             Err(error) => return Err(error),
         }
         options.budget.set_progress(refuted(covered));
@@ -62,6 +68,7 @@ fn solve(game: &Game, options: &Options) -> Result<Outcome, Error> {
     let cause = match (options.budget.check(), global.verdict) {
         (_, Verdict::Lose) => return Ok(lost(global)),
         (Err(stop), _) => stop.to_string(),
+        (Ok(()), _) if is_cut_short => "the search with one more state reached its own limits".into(),
         (Ok(()), _) => "the question is undecidable, and `--states` sets how far to look".into(),
     };
     let outcome =

@@ -58,19 +58,26 @@ type Scheduled = (Option<Schedule>, Finding);
 
 impl Request<'_> {
     /// Races the engines, and then looks for the evidence that the verdict lacks.
+    fn decide(&self, subject: Subject, for_a_win: u64) -> Result<Result<Finding, Open>, Error> {
+        match self.lineup.race(subject, None, self.options)? {
+            Ok(finding) => self.with_evidence(subject, finding, for_a_win).map(Ok),
+            open => Ok(open),
+        }
+    }
+
+    /// `finding`, with such evidence as can be had.
     ///
     /// A strategy can be shown and played, so the engines that find one come first: with turns of up to `for_a_win`
     /// to show a win, and with brief ones to certify a loss. Who asks for `phases` by name gets its own proof of a loss.
-    fn decide(
+    fn with_evidence(
         &self,
         subject: Subject,
-        longest: Option<u64>,
+        mut finding: Finding,
         for_a_win: u64,
-    ) -> Result<Result<Finding, Open>, Error> {
-        let mut finding = match self.lineup.race(subject, longest, self.options)? {
-            Ok(finding) if finding.grounds.is_none() => finding,
-            other => return Ok(other),
-        };
+    ) -> Result<Finding, Error> {
+        if finding.grounds.is_some() {
+            return Ok(finding);
+        }
         let (is_won, certify) = (finding.winner == Player::Zero, self.options.certify);
         let phases_first = self.lineup == Lineup::Phases && !is_won;
         if certify && phases_first {
@@ -86,7 +93,7 @@ impl Request<'_> {
         if finding.grounds.is_none() && certify && !phases_first {
             finding.grounds = self.prove_by_phases(subject, finding.winner)?;
         }
-        Ok(Ok(finding))
+        Ok(finding)
     }
 
     /// A proof by phases, if there is time and room for one. The verdict stands without it.
@@ -107,19 +114,28 @@ impl Request<'_> {
         }
     }
 
-    fn under(
+    fn under(&self, system: &System, schedule: Schedule) -> Result<Result<Finding, Open>, Error> {
+        self.decide(Subject::Processes(system, schedule), LONG_TURN)
+    }
+
+    /// The same on the way to a least number of rounds. A loss gets no evidence yet, as a win may make that needless.
+    fn probe(
         &self,
         system: &System,
-        schedule: Schedule,
+        rounds: u32,
         longest: Option<u64>,
     ) -> Result<Result<Finding, Open>, Error> {
-        self.decide(Subject::Processes(system, schedule), longest, LONG_TURN)
+        let subject = Subject::Processes(system, Schedule::Rounds(rounds));
+        match self.lineup.race(subject, longest, self.options)? {
+            Ok(win) if win.winner == Player::Zero => self.with_evidence(subject, win, LONG_TURN).map(Ok),
+            other => Ok(other),
+        }
     }
 
     fn phases(&self, game: &MultiPushdown) -> Result<Outcome, Error> {
         // Where plays may be infinite, few wins have a finite strategy.
         let for_a_win = if game.objective.goal == Goal::Reach { BRIEF_TURN } else { BRIEF_TURN / 16 };
-        Ok(match self.decide(Subject::Stacks(game), None, for_a_win)? {
+        Ok(match self.decide(Subject::Stacks(game), for_a_win)? {
             Ok(finding) => self.verdict(vec![(None, finding)], &counted(game.phases, "phase")),
             Err(open) => Outcome::unknown(open.reason),
         })
@@ -127,7 +143,7 @@ impl Request<'_> {
 
     fn fixed(&self, system: &System, schedule: Schedule) -> Result<Outcome, Error> {
         let asked = self.options.rounds.schedule();
-        let outcome = match self.under(system, schedule, None)? {
+        let outcome = match self.under(system, schedule)? {
             Ok(finding) if finding.winner == Player::Zero => {
                 self.verdict(vec![(asked, finding)], &in_words(schedule))
             }
@@ -139,7 +155,7 @@ impl Request<'_> {
 
     /// Alone, player 0 can only gain from more rounds. So any win gives a ceiling, which is then pushed down.
     fn least_for_one(&self, system: &System, most: Schedule) -> Result<Outcome, Error> {
-        let mut best = match self.under(system, most, None)? {
+        let mut best = match self.under(system, most)? {
             Ok(finding) if finding.winner == Player::Zero => finding,
             Ok(finding) => {
                 // Every run fits into some number of rounds.
@@ -161,7 +177,7 @@ impl Request<'_> {
             if rounds == 1 || matches!(best.scope, Scope::Least(_)) {
                 break true;
             }
-            match self.under(system, Schedule::Rounds(rounds - 1), longest)? {
+            match self.probe(system, rounds - 1, longest)? {
                 Ok(finding) if finding.winner == Player::Zero => (best, rounds) = (finding, rounds - 1),
                 lower => break lower.is_ok(),
             }
@@ -174,22 +190,34 @@ impl Request<'_> {
         let (mut losses, mut doubt) = (Vec::new(), None);
         for rounds in 1..=most.parts().0 {
             let schedule = Schedule::Rounds(rounds);
-            match self.under(system, schedule, None)? {
+            match self.probe(system, rounds, None)? {
                 Ok(finding) if finding.winner == Player::Zero => {
                     return Ok(self.least(finding, rounds, doubt.is_none()));
                 }
                 Ok(finding) if finding.scope == Scope::Always => {
-                    (losses, doubt) = (vec![(Some(schedule), finding)], None);
+                    (losses, doubt) = (vec![(schedule, finding)], None);
                     break;
                 }
-                Ok(finding) => losses.push((Some(schedule), finding)),
+                Ok(finding) => losses.push((schedule, finding)),
                 Err(open) => _ = doubt.get_or_insert(format!("with {}, {}", in_words(schedule), open.reason)),
             }
             if doubt.is_some() && self.options.budget.check().is_err() {
                 break;
             }
         }
-        Ok(doubt.map_or_else(|| self.loss(losses, &up_to(most)), Outcome::unknown))
+        if let Some(reason) = doubt {
+            return Ok(Outcome::unknown(reason));
+        }
+        let mut proved = Vec::new();
+        for (schedule, finding) in losses {
+            let finding = self.with_evidence(Subject::Processes(system, schedule), finding, LONG_TURN)?;
+            if finding.scope == Scope::Always {
+                proved = vec![(Some(schedule), finding)];
+                break;
+            }
+            proved.push((Some(schedule), finding));
+        }
+        Ok(self.loss(proved, &up_to(most)))
     }
 
     fn least(&self, finding: Finding, rounds: u32, is_least: bool) -> Outcome {

@@ -6,7 +6,6 @@ mod cones;
 mod constraints;
 mod export;
 mod finding;
-mod incremental;
 mod interfaces;
 mod lineup;
 pub(crate) mod narration;

@@ -14,8 +14,8 @@ use recurve_reductions::rounds::dfa::Numbered;
 use recurve_reductions::rounds::explicit::{ExplicitGame, Turn};
 use recurve_reductions::rounds::processes::Processes;
 
-use super::incremental::Incremental;
 use super::tracking::Tracked;
+use crate::backends::sat::Incremental;
 use crate::runtime::work::{Halt, Work};
 use crate::{Backend, Budget, Error};
 

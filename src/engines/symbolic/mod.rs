@@ -6,6 +6,7 @@
 
 mod account;
 mod circuit;
+mod dice;
 mod example;
 mod export;
 mod express;

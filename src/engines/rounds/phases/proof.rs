@@ -4,6 +4,7 @@
 //! each into a pushdown game that she wins only if it is true, and the engine for such games finds her strategy there.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 
 use recurve_checker::rounds::stages::Stages;
 use recurve_checker::{Evidence, Verdict, global as global_evidence};
@@ -55,7 +56,12 @@ pub(in crate::engines::rounds) fn prove(
 
 /// The strategy of `winner` in the game of a stage, unless a limit is reached.
 fn strategy(game: &Game, winner: Player, work: &Work) -> Result<Option<global_evidence::Evidence>, Halt> {
-    let options = Options { certify: true, budget: work.budget.clone(), ..Options::default() };
+    let options = Options {
+        certify: true,
+        budget: work.budget.clone(),
+        threads: NonZeroUsize::new(1),
+        ..Options::default()
+    };
     let outcome = engine::run(&[global::ENGINES], game, &options)?;
     if outcome.verdict == Verdict::of(winner == Player::One) {
         return Err(

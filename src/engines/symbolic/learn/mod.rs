@@ -22,10 +22,10 @@ pub(super) use self::hints::Hints;
 use self::points::Tolerance;
 pub(super) use self::table::Table;
 use super::circuit::{Leaf, OPEN, nearest_to_zero};
+use super::dice::Dice;
 use super::example::Example;
 use super::oracle::Oracle;
 use super::sketch::Sketch;
-use super::specification::Dice;
 use crate::runtime::work::{Halt, Work};
 
 /// How many expressions are looked through at first, and at most.

@@ -9,9 +9,10 @@ use recurve_games::program::expr::{Expr, Operator, Type, Value};
 
 use super::Prover;
 use crate::engines::symbolic::circuit::Circuit;
+use crate::engines::symbolic::dice::Dice;
 use crate::engines::symbolic::express::{self, View};
 use crate::engines::symbolic::sketch::argument_types;
-use crate::engines::symbolic::specification::{Dice, Specification};
+use crate::engines::symbolic::specification::Specification;
 use crate::runtime::work::{Halt, Work};
 
 /// The random plays that are sampled.

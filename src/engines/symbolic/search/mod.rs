@@ -20,12 +20,13 @@ use recurve_games::program::code::Program;
 use recurve_games::program::expr::Expr;
 use recurve_games::{Goal, Player};
 
+use super::dice::Dice;
 use super::example::Example;
 use super::learn::{Hints, Learner, Notes, Table};
 use super::oracle::{Oracle, refusal};
 use super::prove::Attempt;
 use super::sketch::Sketch;
-use super::specification::{Dice, Specification};
+use super::specification::Specification;
 use super::{Broken, horizon, loss};
 use crate::backends::Solver;
 use crate::runtime::work::{Halt, Work};

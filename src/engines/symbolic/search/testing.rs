@@ -97,8 +97,12 @@ impl Search<'_> {
                     (best, rounds) = (shorter, rounds + 1);
                     break;
                 }
+                // The play is recorded beside the code that it breaks.
+                if let Ok(Some(assignment)) = &found {
+                    self.add_example(specification, group, assignment);
+                }
                 self.set_code(place, best.clone());
-                found?.inspect(|assignment| self.add_example(specification, group, assignment));
+                found?;
             }
             self.shortened.insert(place, best);
         }

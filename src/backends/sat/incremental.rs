@@ -4,11 +4,11 @@ use recurve_encodings::{Cnf, Lit};
 use rustc_hash::FxHashSet;
 use varisat::ExtendFormula;
 
-use crate::backends::sat::Cadical;
+use super::Cadical;
 use crate::{Backend, Budget, Error};
 
 /// A solver that keeps its clauses between calls, and gives models and cores.
-pub(super) enum Incremental {
+pub(crate) enum Incremental {
     /// CaDiCaL, which also stands in for the back ends that cannot do this.
     Cadical(Cadical),
     /// varisat, with the literals of its last model or core.
@@ -20,7 +20,7 @@ fn converted(literals: &[Lit]) -> Vec<varisat::Lit> {
 }
 
 impl Incremental {
-    pub(super) fn new(formula: &Cnf, backend: Backend, budget: &Budget) -> Self {
+    pub(crate) fn new(formula: &Cnf, backend: Backend, budget: &Budget) -> Self {
         let mut solver = match backend {
             Backend::Varisat => Self::Varisat(Box::default(), FxHashSet::default()),
             _ => Self::Cadical(Cadical::new(budget)),
@@ -31,7 +31,7 @@ impl Incremental {
         solver
     }
 
-    pub(super) fn add_clause(&mut self, clause: &[Lit]) {
+    pub(crate) fn add_clause(&mut self, clause: &[Lit]) {
         match self {
             Self::Cadical(solver) => solver.add_clause(clause),
             Self::Varisat(solver, _) => solver.add_clause(&converted(clause)),
@@ -39,7 +39,7 @@ impl Incremental {
     }
 
     /// Whether the clauses are satisfiable with the assumed literals true.
-    pub(super) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Error> {
+    pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Error> {
         match self {
             Self::Cadical(solver) => Ok(solver.solve(assumptions)?),
             Self::Varisat(solver, answer) => {
@@ -54,7 +54,7 @@ impl Incremental {
     }
 
     /// After a satisfiable call: whether `literal` is true. A variable in no clause is false.
-    pub(super) fn holds(&mut self, literal: Lit) -> bool {
+    pub(crate) fn holds(&mut self, literal: Lit) -> bool {
         match self {
             Self::Cadical(solver) => solver.holds(literal),
             Self::Varisat(_, model) => model.contains(&literal.abs()) == (literal > 0),
@@ -62,7 +62,7 @@ impl Incremental {
     }
 
     /// After an unsatisfiable call: whether the assumption `literal` had a part in it.
-    pub(super) fn failed(&mut self, literal: Lit) -> bool {
+    pub(crate) fn failed(&mut self, literal: Lit) -> bool {
         match self {
             Self::Cadical(solver) => solver.failed(literal),
             Self::Varisat(_, core) => core.contains(&literal),
