@@ -93,7 +93,7 @@ fn doing_less_is_no_repair() {
 fn a_loss_needs_every_site_to_be_hopeless() {
     let program = "proc guess() -> 0..3 { return 1; }
                    proc unused() -> 0..3 { return 2; }
-                   proc main() { var g = guess(); assert g == input(0..3); }";
+                   proc main() { var g: 0..3 = guess(); assert g == input(0..3); }";
     let report = report("repair", program, &[]);
     assert_eq!((&report["verdict"], &report["open"]), (&json!("lose"), &json!([])));
     assert_eq!(codes(&report["hopeless"]), ["1", "guess()", "2"]);
@@ -139,4 +139,32 @@ fn the_diff_and_the_file_agree_and_the_program_is_spared() {
 #[test]
 fn no_time_means_unknown() {
     assert_eq!(report("repair", &example("search-off-by-one"), &["--timeout", "0"])["verdict"], "unknown");
+}
+
+#[test]
+fn a_value_that_gives_a_variable_its_range_is_not_hopeless() {
+    let program =
+        "proc main() { var a: 0..1 = input; var b: 0..7 = input; assume a <= b; var y = a; assert y == b; }";
+    assert_eq!(report("repair", program, &[])["repair"]["new"], "b");
+}
+
+#[test]
+fn the_last_use_of_an_input_stays_wherever_it_is_and_whatever_else_has_its_name() {
+    for program in [
+        "proc check(x: 0..9) { assert x < 5; } proc main() { var k: 0..9 = 0; var x: 0..9 = input; check(x); }",
+        "proc check(y: 0..9) { assert y < 5; } proc test() { var x: 0..9 = input; check(x); } proc main() { test(); }",
+    ] {
+        let repair = &report("repair", program, &[])["repair"];
+        assert!(repair.is_null() || repair["new"].as_str().unwrap().contains('x'), "{repair}");
+    }
+}
+
+#[test]
+fn a_goal_for_global_strategies_only_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("timed.prog");
+    std::fs::write(&file, "goal finitary buchi(ok); proc main() { while true { ok: assert 0 == 1; } }")
+        .unwrap();
+    let output = crate::recurve().arg("repair").arg(file).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("needs a goal for modular strategies"));
 }

@@ -100,3 +100,10 @@ fn the_solution_returns_and_keeps_the_assumptions_if_any_does() {
         assert_eq!(report("solve", &strict, &["--quiet"])["verdict"], "win", "{strict}");
     }
 }
+
+#[test]
+fn a_warning_that_names_some_loops_admits_to_the_others() {
+    let program = "proc main() {\n var n: 0..2 = 0;\n while n < 1 && choose { n += 1; }\n while n < 2 && choose { n += 1; }
+                   while n > 0 && choose { n -= 1; }\n while choose {}\n assert false; }";
+    assert!(vacuous(&report("solve", program, &[])).unwrap().contains("on line 5 or 1 more"));
+}

@@ -64,12 +64,22 @@ pub(super) struct Name {
     pub is_ghost: bool,
     /// Whether it holds an `input` as that was picked.
     pub is_input: bool,
+    /// Whether it does, and only one expression reads it.
+    pub is_read_once: bool,
 }
 
 impl Name {
     /// An ordinary variable.
     pub(super) fn variable(text: &str, sort: Sort, dimensions: usize) -> Self {
-        Self { text: text.into(), sort, dimensions, is_constant: false, is_ghost: false, is_input: false }
+        Self {
+            text: text.into(),
+            sort,
+            dimensions,
+            is_constant: false,
+            is_ghost: false,
+            is_input: false,
+            is_read_once: false,
+        }
     }
 }
 
@@ -252,7 +262,7 @@ impl<'e> Editor<'e> {
         }
         // An input is not traded for a constant, nor for anything at all if nothing else would read it.
         let is_input = named.is_some_and(|own| own.is_input);
-        if named.is_some_and(|own| is_input && mentions(scope.text, &own.text) <= 2) {
+        if named.is_some_and(|own| own.is_read_once) {
             return;
         }
         let was_constant = named.is_none_or(|own| own.is_constant);
@@ -329,12 +339,4 @@ impl<'e> Editor<'e> {
 fn is_assignment(between: &str) -> bool {
     let operator = between.trim().strip_suffix('=').and_then(Operator::from_symbol);
     operator.is_some_and(|operator| operator.precedence() > Precedence::Comparison)
-}
-
-/// How often `name` occurs as a word in `text`.
-fn mentions(text: &str, name: &str) -> usize {
-    let code = text.lines().filter_map(|line| line.split("//").next());
-    code.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'))
-        .filter(|&word| word == name)
-        .count()
 }

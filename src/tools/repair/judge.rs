@@ -16,8 +16,9 @@ use super::sites::Site;
 use crate::engines::symbolic::runs;
 use crate::formats::prog;
 use crate::tools::synthesis::symbolic::argument;
+use crate::tools::synthesis::vacuity::decider::Decider;
 use crate::tools::synthesis::vacuity::sample::{Coverage, RandomPicks};
-use crate::tools::synthesis::vacuity::variant::{Decider, Variant};
+use crate::tools::synthesis::vacuity::variant::Variant;
 use crate::tools::synthesis::vacuity::{self, flow};
 use crate::{Outcome, Verdict};
 
@@ -115,7 +116,7 @@ impl<'a> Judge<'a> {
     }
 
     fn is_vacuous(&self, changed: &Program, site: &Site, decider: Decider) -> bool {
-        let could_hang = !self.may_hang && !flow::has_holes(changed) && !flow::cycles(changed).is_empty();
+        let could_hang = !self.may_hang && !changed.has_holes() && !flow::cycles(changed).is_empty();
         self.leaves_dead_code(changed, site, decider)
             || vacuity::review(changed, decider).warning.is_some()
             || could_hang && decider.verdict(Variant::of(changed).responsive(&[])) == Verdict::Lose
@@ -177,7 +178,7 @@ fn random_runs(program: &Program) -> impl Iterator<Item = Run> {
 
 /// The play with which the symbolic engine refuted `program`, if no choice is made in it.
 fn failure(program: &Program, outcome: &Outcome, decider: Decider) -> Option<Run> {
-    let Argument::Plays(plays) = argument(outcome).filter(|_| !flow::has_holes(program))? else {
+    let Argument::Plays(plays) = argument(outcome).filter(|_| !program.has_holes())? else {
         return None;
     };
     let found = runs(program, plays, decider.options().solver()).ok()?.pop()?;

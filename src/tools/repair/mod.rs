@@ -10,6 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use itertools::Itertools;
+use recurve_encodings::liveness::Monitor;
 use recurve_games::program::Span;
 use recurve_games::program::code::Program;
 use serde_json::json;
@@ -22,7 +23,7 @@ use crate::runtime::output::write_file;
 use crate::tools::report::Report;
 use crate::tools::synthesis::decide;
 use crate::tools::synthesis::vacuity;
-use crate::tools::synthesis::vacuity::variant::Decider;
+use crate::tools::synthesis::vacuity::decider::Decider;
 use crate::{Budget, Error, Options, Outcome, StrategyClass, Verdict};
 
 /// The most sites of one kind that a text report lists.
@@ -42,6 +43,13 @@ pub(crate) struct Request<'a> {
 pub(crate) fn repair(input: Input, request: &Request, budget: &Budget) -> Result<(Report, Verdict), Error> {
     let refusal = || Error::Usage("`repair` takes a program, as in a `.prog` file".into());
     let program = &Arc::clone(input.game.program().ok_or_else(refusal)?);
+    let objective = program.objective;
+    let is_plain = objective.goal.stops_at_marks() && objective == objective.goal.into();
+    if !program.counters.is_empty() || !(is_plain || Monitor::takes(objective)) {
+        return Err(Error::Usage(
+            "`repair` needs a goal for modular strategies, and this one has global ones only".into(),
+        ));
+    }
     let decider = Decider { class: StrategyClass::Modular, effort: EFFORTS[0], budget };
     let mut judge = Judge::new(program);
     if judge.failures.is_empty() {
@@ -58,7 +66,7 @@ pub(crate) fn repair(input: Input, request: &Request, budget: &Budget) -> Result
             }
         }
         judge.learn(&outcome, decider);
-        if judge.failures.is_empty() && !vacuity::flow::has_holes(program) {
+        if judge.failures.is_empty() && !program.has_holes() {
             judge.learn(&decider.symbolically(program).unwrap_or(outcome), decider);
         }
     }

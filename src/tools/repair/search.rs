@@ -15,9 +15,9 @@ use recurve_games::program::code::Program;
 use super::edits::{Edit, Splice, spliced};
 use super::judge::{Judge, Ruling};
 use super::sites::{self, Site};
-use crate::formats::prog::{self, print};
+use crate::formats::prog::{self, print, syntax};
 use crate::tools::synthesis::symbolic::{code, win_within};
-use crate::tools::synthesis::vacuity::variant::Decider;
+use crate::tools::synthesis::vacuity::decider::Decider;
 use crate::{Stop, Verdict};
 
 /// The work for each question in the first pass over the sites, and in the later ones over what is still open.
@@ -167,6 +167,7 @@ impl<'a> Search<'a> {
     fn ask_as_choice(&mut self, index: usize) {
         let suspect = &mut self.suspects[index];
         if suspect.hopeless.is_some()
+            || suspect.site.choice.as_ref().is_some_and(|choice| !choice.is_complete)
             || suspect.effort_as_choice >= self.decider.effort
             || self.decider.budget.check().is_err()
         {
@@ -193,10 +194,12 @@ impl<'a> Search<'a> {
         let opened = with_choice(self.program, site, &mark)?;
         let annotations = win_within(&opened, &self.decider.options(), self.decider.effort).ok()??;
         let filled = print::filled(&opened, &code(&opened, &annotations.definitions));
-        let splice = Splice {
-            span: site.span,
-            text: format!("{}{}", choice.lead, filled.split(&mark).nth(1)?.trim()),
-        };
+        let code = filled.split(&mark).nth(1)?.trim();
+        if !choice.inputs.iter().all(|input| syntax::tokens(code).any(|token| token == input)) {
+            self.suspects[index].is_filled = true;
+            return None;
+        }
+        let splice = Splice { span: site.span, text: format!("{}{code}", choice.lead) };
         let ruling = self.rule(index, &splice);
         self.suspects[index].is_filled = ruling != Ruling::Undecided;
         (ruling == Ruling::Repair).then_some(splice)

@@ -20,7 +20,7 @@ pub(super) struct Site {
     pub selects_inputs: bool,
     /// Whether it is a value that is computed from an input.
     pub passes_inputs: bool,
-    /// How to put a choice in its place that can do all that a changed expression can, if there is a way.
+    /// How to put a choice in its place, if there is a way.
     pub choice: Option<Choice>,
 }
 
@@ -35,6 +35,10 @@ pub(super) struct Choice {
     pub keyword: String,
     /// Whether code for it would be a repair.
     pub can_be_filled: bool,
+    /// The variables that hold inputs and are read there. Code for it must read them too.
+    pub inputs: Vec<String>,
+    /// Whether it can do all that a changed expression can. It cannot change the range that a variable takes from it.
+    pub is_complete: bool,
 }
 
 /// All sites of `program`, in the order of the text.
@@ -108,7 +112,7 @@ impl Walker<'_> {
             let outer = self.scope.names.len();
             self.procedure = Some(index);
             for (name, _) in &procedure.parameters {
-                self.variable(*name, false, false);
+                self.variable(*name, false, None);
             }
             self.block(procedure.body.as_deref().unwrap_or_default());
             self.scope.names.truncate(outer);
@@ -121,6 +125,7 @@ impl Walker<'_> {
         let Some(value) = declaration.value.as_ref().filter(|_| !declaration.ghost) else { return };
         let main = &self.program.procedures[self.program.main];
         let start = start.filter(|_| main.contract.is_empty() && main.snapshots.is_empty());
+        let is_complete = !self.has_inferred_range(declaration);
         let written = self.scope.text[value.span.range()].to_owned();
         if let Some(site) = self.expression(value, Role::Value, None) {
             site.choice = start.map(|start| Choice {
@@ -128,6 +133,8 @@ impl Walker<'_> {
                 lead: written,
                 keyword: String::new(),
                 can_be_filled: false,
+                inputs: Vec::new(),
+                is_complete,
             });
         }
     }
@@ -161,13 +168,18 @@ impl Walker<'_> {
                 }
             }
             action if action.expressions().into_iter().any(reads_ghost) => {}
-            Action::Declare(Declaration { name, ty, value: Some(value), ghost: false }) => {
+            Action::Declare(declaration @ Declaration { name, ty, value: Some(value), ghost: false }) => {
+                let is_complete = !self.has_inferred_range(declaration);
                 // A choice has no type for the variable to take, so that is written out.
                 let head = self.type_of(*name).map(|ty| format!("var {}: {ty}", name.text));
                 if let Some(site) = self.expression(value, Role::Value, start).filter(|_| ty.is_none()) {
                     site.choice = site.choice.take().zip(head).map(|(own, head)| {
                         let text = own.prelude.map(|calls| calls.text).unwrap_or_default() + &head;
-                        Choice { prelude: Some(Splice { span: statement.span.to(name.span), text }), ..own }
+                        Choice {
+                            prelude: Some(Splice { span: statement.span.to(name.span), text }),
+                            is_complete,
+                            ..own
+                        }
                     });
                 }
             }
@@ -248,11 +260,15 @@ impl Walker<'_> {
         let passes_inputs = role == Role::Value && reads_inputs && is_driver;
         let can_be_filled =
             !expression.has_effects() && !expression.has_choices() && !passes_inputs && !selects_inputs;
+        let inputs = parts.iter().filter_map(|part| named(part)).filter(|own| own.is_input);
+        let inputs = inputs.map(|own| own.text.clone()).collect();
         let choice = self.prelude(&parts, statement).map(|prelude| Choice {
             prelude,
             lead: String::new(),
             keyword: "choose".into(),
             can_be_filled,
+            inputs,
+            is_complete: true,
         });
         self.sites.push(Site {
             span: expression.span,
@@ -281,6 +297,12 @@ impl Walker<'_> {
         Some(Some(Splice::before(statement, calls.collect())))
     }
 
+    /// Whether the variable holds numbers, and takes their range from its first value.
+    fn has_inferred_range(&self, declaration: &Declaration) -> bool {
+        let layout = self.annotations.layouts.get(&declaration.name.span.start);
+        declaration.ty.is_none() && layout.is_none_or(|layout| layout.element.sort == Sort::Number)
+    }
+
     /// The type that the variable `name` was found to have.
     fn type_of(&self, name: Word) -> Option<String> {
         let ty = self.annotations.layouts.get(&name.span.start)?.scalar()?;
@@ -295,13 +317,16 @@ impl Walker<'_> {
     fn declare(&mut self, declaration: &Declaration, later: &[&Statement]) {
         let is_picked = declaration.value.as_ref().is_some_and(|value| matches!(value.form, Form::Input(_)));
         let is_input = is_picked && !later.iter().any(|own| own.may_write(declaration.name.text, false));
-        self.variable(declaration.name, declaration.ghost, is_input);
+        let reads = is_input.then(|| reads_of(declaration.name.text, later));
+        self.variable(declaration.name, declaration.ghost, reads);
     }
 
-    fn variable(&mut self, name: Word, is_ghost: bool, is_input: bool) {
+    /// Brings a variable into scope. If it holds an input, `reads` says how often that is read.
+    fn variable(&mut self, name: Word, is_ghost: bool, reads: Option<usize>) {
+        let (is_input, is_read_once) = (reads.is_some(), reads.is_some_and(|reads| reads <= 1));
         if let Some(layout) = self.annotations.layouts.get(&name.span.start) {
             let plain = Name::variable(name.text, layout.element.sort, layout.lengths.len());
-            self.scope.names.push(Name { is_ghost, is_input, ..plain });
+            self.scope.names.push(Name { is_ghost, is_input, is_read_once, ..plain });
         }
     }
 
@@ -311,4 +336,15 @@ impl Walker<'_> {
             self.scope.names.push(Name { is_constant: true, ..plain });
         }
     }
+}
+
+/// How often these `statements` read the variable `name`.
+fn reads_of(name: &str, statements: &[&Statement]) -> usize {
+    let actions = statements.iter().flat_map(|statement| statement.actions());
+    let (mut pending, mut count) = (actions.flat_map(Action::expressions).collect_vec(), 0);
+    while let Some(part) = pending.pop() {
+        count += usize::from(matches!(part.form, Form::Name(own) | Form::Old(own) if own.text == name));
+        pending.extend(part.operands());
+    }
+    count
 }

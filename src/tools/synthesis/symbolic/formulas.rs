@@ -90,8 +90,9 @@ pub(in super::super) fn contracts(
                         .map(|own| in_words(program, exit, &own)),
                 );
             }
-            contract.is_complete =
-                terms.confirm().is_ok() && contract.ensures.len() == arguments.len() - entry;
+            let is_exact = terms.confirm().is_ok();
+            contract.ensures.retain(|_| is_exact);
+            contract.is_complete = is_exact && contract.ensures.len() == arguments.len() - entry;
         }
         contracts.extend((!contract.requires.is_empty() || !contract.ensures.is_empty()).then_some(contract));
     }

@@ -13,7 +13,7 @@ use recurve_games::program::code::Program;
 use recurve_games::program::expr::Expr;
 
 pub(super) use self::formulas::{Contract, contracts};
-pub(super) use self::plays::{explain, tell_attempt};
+pub(super) use self::plays::{explain, line, tell_attempt};
 use crate::engines::symbolic;
 use crate::formats::prog::{self, print};
 use crate::runtime::race::{LONG_TURN, Race};
@@ -81,7 +81,7 @@ pub(super) fn write(
     annotations: &Annotations,
     options: &Options,
 ) -> Result<Written, Error> {
-    if program.procedures.iter().all(|procedure| procedure.holes.is_empty()) {
+    if !program.has_holes() {
         return Ok(Written {
             text: program.text.whole.clone(),
             checked: Some((Arc::clone(program), annotations.clone())),

@@ -73,8 +73,12 @@ fn list_calls(program: &Program, shared: &[&Picked], report: &mut Report) {
         lines.extend(pick.caller.map(|caller| line(program, caller)));
     }
     for (call, lines) in calls {
-        let sites = if lines.len() == 1 { "line" } else { "lines" };
-        report.line(format_args!("  {call} at {sites} {}", lines.iter().format(", ")));
+        let sites = match lines.len() {
+            0 => "",
+            1 => " at line ",
+            _ => " at lines ",
+        };
+        report.line(format_args!("  {call}{sites}{}", lines.iter().format(", ")));
     }
 }
 
@@ -110,7 +114,8 @@ fn is_choice(program: &Program, pick: &Picked) -> bool {
     pick.place.pick(program).is_some_and(|own| own.0 == Player::Zero)
 }
 
-fn line(program: &Program, Place(index, at): Place) -> usize {
+/// The line of the instruction at a place.
+pub(in super::super) fn line(program: &Program, Place(index, at): Place) -> usize {
     program.text.line(program.procedures[index].body[at].span)
 }
 

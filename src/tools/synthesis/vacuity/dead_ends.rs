@@ -8,9 +8,10 @@ use recurve_encodings::symbolic::Place;
 use recurve_games::program::code::{Operation, Program};
 use recurve_games::program::expr::Expr;
 
+use super::decider::Decider;
 use super::flow::{self, Cycle};
 use super::sample::{Coverage, RandomPicks};
-use super::variant::{Decider, Variant};
+use super::variant::Variant;
 use super::{cycle_in_words, line};
 use crate::Verdict;
 

@@ -48,11 +48,6 @@ pub(crate) fn operations(program: &Program) -> impl Iterator<Item = (Place, &Ope
     })
 }
 
-/// Whether the controller has a choice to make.
-pub(crate) fn has_holes(program: &Program) -> bool {
-    program.procedures.iter().any(|procedure| !procedure.holes.is_empty())
-}
-
 /// All loops and recursive calls.
 pub(crate) fn cycles(program: &Program) -> Vec<Cycle> {
     let callees = |procedure: &Procedure| procedure.callees().map(|callee| callee as u32).collect_vec();

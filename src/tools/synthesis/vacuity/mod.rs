@@ -6,6 +6,7 @@
 //! could have done without it, were it not for the assertions: else it is the environment that breaks or stalls.
 
 mod dead_ends;
+pub(crate) mod decider;
 pub(crate) mod flow;
 pub(crate) mod sample;
 pub(crate) mod variant;
@@ -16,8 +17,10 @@ use recurve_games::Goal;
 use recurve_games::program::code::Program;
 
 use self::dead_ends::Survey;
+use self::decider::Decider;
 use self::flow::{Cycle, Influence};
-use self::variant::{Decider, Variant};
+use self::variant::Variant;
+use super::symbolic::line;
 use crate::formats::Input;
 use crate::tools::report::Report;
 use crate::{Options, Outcome, StrategyClass, Verdict};
@@ -67,7 +70,7 @@ pub(crate) fn review(program: &Program, decider: Decider) -> Review {
         return Review { warning: Some(warning), stricter: None };
     }
     let may_hang = program.objective.goal == Goal::Avoid && !survey.cycles.is_empty();
-    if !flow::has_holes(program) || !may_hang && survey.assumptions.is_empty() {
+    if !program.has_holes() || !may_hang && survey.assumptions.is_empty() {
         return Review::default();
     }
     let influence = Influence::of(program);
@@ -149,16 +152,17 @@ impl WaysOut<'_> {
     }
 
     fn by_hanging(&self) -> String {
-        let named = self.steered.iter().take(MOST_NAMED);
+        let cycles =
+            self.steered.iter().map(|&cycle| cycle_in_words(self.program, cycle)).dedup().collect_vec();
+        let more = match cycles.len().saturating_sub(MOST_NAMED) {
+            0 => String::new(),
+            count => format!(" or {count} more"),
+        };
         format!(
-            "the controller wins only by never returning from {}; write `goal terminate;` to rule that out",
-            named.map(|&cycle| cycle_in_words(self.program, cycle)).dedup().join(" or ")
+            "the controller wins only by never returning from {}{more}; write `goal terminate;` to rule that out",
+            cycles.iter().take(MOST_NAMED).join(" or ")
         )
     }
-}
-
-fn line(program: &Program, Place(index, at): Place) -> usize {
-    program.text.line(program.procedures[index].body[at].span)
 }
 
 fn cycle_in_words(program: &Program, cycle: Cycle) -> String {
