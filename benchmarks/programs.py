@@ -136,6 +136,8 @@ def sygus(harness: Harness) -> Table:
     ours, sizes = [], []
     command: Command = [sys.executable, HERE.parent / "src/tools/crosscheck/cvc5_sygus.py"]
     theirs = harness.each(lambda problem: harness.peer(command, problem, bodies), problems)
+    unsolved = Run(None, harness.peer_limit, harness.peer_limit, 0)
+    theirs = [run if run.answer else unsolved for run in theirs]
     for problem, peer in zip(problems, theirs, strict=True):
         program = problem.with_suffix(".prog")
         run, check, printed = proved(harness, program)

@@ -67,7 +67,7 @@ def processor() -> str:
 
 def release_build() -> Path:
     build = ["cargo", "build", "--release", "--locked", "--bin", "recurve", "--example", "plain-cadical"]
-    subprocess.run(build, cwd=ROOT, check=True)
+    subprocess.run([*build, "--target-dir", "target"], cwd=ROOT, check=True)
     return ROOT / "target/release/recurve"
 
 
