@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use tempfile::SpooledTempFile;
 
 use crate::Error;
-use crate::runtime::output::write_file;
+use crate::runtime::output::{make_folder, write_file};
 
 /// The size at which a proof moves to a file.
 const MOST_IN_MEMORY: usize = 32 << 20;
@@ -58,7 +58,7 @@ pub(crate) fn put_number(bytes: &mut Vec<u8>, magnitude: u64, is_negative: bool)
 
 /// Writes `formula.cnf`, `proof.lrat` and `proof.drat` into `folder`, all as text, for other checkers.
 pub(crate) fn export(formula: &Cnf, proof: &Proof, folder: &Path) -> Result<(), Error> {
-    std::fs::create_dir_all(folder).map_err(Error::io(format!("cannot create {}", folder.display())))?;
+    make_folder(folder)?;
     let Some(place) = formula.clauses().position(<[_]>::is_empty) else {
         return proof.read(|proof| write_files(formula, proof, folder))?;
     };

@@ -57,6 +57,10 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
 
 fn convert(args: &Args) -> Result<Exit, Error> {
     let format = target_format(args)?;
+    // A file may be tidied in place, but not replaced by what its name does not say.
+    if Format::of_name(&args.output.to_string_lossy()) != Some(format) {
+        super::outputs::spare(&args.file, &[])?;
+    }
     let original = formats::read_game(&args.file, &args.read)?.explicit()?.game;
     let original = as_asked(original, args, format)?;
     let converted = match args.kind {

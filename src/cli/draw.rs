@@ -61,6 +61,7 @@ fn is_about_another_question(flag: &clap::Arg) -> bool {
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit, Error> {
+    super::outputs::spare(&args.file, &[])?;
     args.limits.enforce(|budget| draw(args, budget))
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::limits::Limits;
-use super::{Exit, flags};
+use super::{Exit, flags, outputs};
 use crate::formats::{self, ReadOptions};
 use crate::question::{Encoding, engine};
 use crate::runtime::output::write_file;
@@ -41,6 +41,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit, Error> {
+    outputs::spare(&args.file, &[])?;
     args.limits.enforce(|budget| {
         let options = Options { budget: budget.clone(), ..args.options.clone() };
         let input =

@@ -106,7 +106,7 @@ fn review_origin(input: &Input, options: &Options) -> Result<(), Error> {
         Origin::RegularSets(_) => "a game with regular sets",
         _ => return Ok(()),
     };
-    match options.global.given().find(|flag| !matches!(*flag, "max-bound" | "region")) {
+    match options.global.rephrasing_flag() {
         Some(flag) => {
             Err(Error::Usage(format!("`--{flag}` does not apply: {read_as_game} states its own question")))
         }

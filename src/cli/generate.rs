@@ -100,10 +100,6 @@ fn generate(args: &Args) -> Result<Exit, Error> {
             formats::parse_game(&String::from_utf8_lossy(&text), Format::Prog)?.game
         }
     };
-    if let Some(program) = game.program().filter(|_| wanted.is_none_or(|format| format == Format::Prog)) {
-        write_file(&args.output, |out| Ok(out.write_all(program.text.whole.as_bytes())?))?;
-        return Ok(Exit::Success);
-    }
     let format = wanted.unwrap_or(usual_format(&game));
     write_file(&args.output, |out| write(&game, format, out))?;
     Ok(Exit::Success)

@@ -8,7 +8,7 @@ use clap_mangen::Man;
 
 use super::{Cli, Exit};
 use crate::Error;
-use crate::runtime::output::{write_file, write_stdout};
+use crate::runtime::output::{make_folder, write_file, write_stdout};
 
 /// Write the manual pages or a shell's completions
 #[derive(clap::Args)]
@@ -44,8 +44,7 @@ fn page(command: &Command) -> Man {
 
 /// Writes the page of `command`, and those of the subcommands that it refers to.
 fn write_pages(command: &Command, folder: &Path) -> Result<(), Error> {
-    std::fs::create_dir_all(folder)
-        .map_err(Error::io(format!("cannot make the folder {}", folder.display())))?;
+    make_folder(folder)?;
     let page = page(command);
     write_file(&folder.join(page.get_filename()), |out| Ok(page.render(out)?))?;
     command.get_subcommands().try_for_each(|subcommand| write_pages(subcommand, folder))

@@ -28,13 +28,14 @@ mod flags;
 mod generate;
 mod limits;
 mod manual;
+mod outputs;
 mod play;
 mod repair;
 mod shards;
 mod solve;
 mod synthesis;
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
@@ -149,8 +150,7 @@ fn run(command: Command) -> Result<Exit, Error> {
 
 fn fail(error: &Error) -> Exit {
     match error {
-        // The reader has seen enough, as with `| head`.
-        Error::Io { source, .. } if source.kind() == ErrorKind::BrokenPipe => return Exit::Success,
+        _ if error.is_closed_pipe() => return Exit::Success,
         Error::Input(diagnostic) => complain(diagnostic),
         Error::Stopped(stop) => complain(format_args!("unknown: {stop}")),
         _ => complain(format_args!("error: {error}")),

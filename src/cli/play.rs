@@ -19,7 +19,7 @@ use crate::tools::play::contests::{GlobalContest, MachinesContest, ParityContest
 use crate::tools::play::narrator::Narrator;
 use crate::tools::play::program::ProgramContest;
 use crate::tools::play::session::Session;
-use crate::tools::synthesis::decide;
+use crate::tools::synthesis::{decide, explicit_because};
 use crate::{Error, Options, Outcome, StrategyClass, Verdict};
 
 /// Play the losing side against the computed strategy
@@ -99,7 +99,8 @@ fn find_opponent(mut input: Input, options: &Options) -> Result<Opponent, Error>
         }
         input = decided;
     }
-    let input = input.explicit()?;
+    let hint = "with no code to play against, `play` needs the explicit game; `recurve solve` does not";
+    let input = explicit_because(input, hint.into())?;
     let outcome = find_strategy(&input.game, options)?;
     Ok(Opponent::Strategy(Box::new(input), Box::new(outcome)))
 }
@@ -130,12 +131,7 @@ fn find_strategy(game: &Game, options: &Options) -> Result<Outcome, Error> {
     if outcome.verdict != Verdict::Lose || class == StrategyClass::Global {
         return Ok(outcome);
     }
-    let global = Options {
-        strategy: Some(StrategyClass::Global),
-        certify: true,
-        budget: options.budget.clone(),
-        ..Options::default()
-    };
+    let global = Options { strategy: Some(StrategyClass::Global), certify: true, ..options.limits_only() };
     match crate::solve(game, &global)? {
         outcome if outcome.verdict == Verdict::Win => Err(Error::Usage(format!(
             "no {class} strategy wins, but player 1 needs a different answer to each, so there is none to play \

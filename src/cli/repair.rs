@@ -28,10 +28,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit, Error> {
-    let filled = args.filled.as_ref().and_then(|path| path.canonicalize().ok());
-    if filled.is_some() && filled == args.file.canonicalize().ok() {
-        return Err(Error::Usage(format!("`--filled` would overwrite the program {}", args.file.display())));
-    }
+    super::outputs::spare(&args.file, &[])?;
     let budget = args.limits.budget();
     limits::cancel_on_signals(&budget);
     let unknown = |stop| (Report::new(&Outcome::unknown(budget.reason(stop)), args.json), Verdict::Unknown);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use recurve_games::Game;
 
 use super::limits::Limits;
-use super::{Exit, complain, flags};
+use super::{Exit, complain, flags, outputs};
 use crate::engines::modular::shards::{self, Join, MOST_SHARDS, ShardResult};
 use crate::formats::{self, ReadOptions};
 use crate::runtime::output::{write_file, write_stdout};
@@ -55,12 +55,13 @@ fn part(text: &str) -> Result<(u32, u32), String> {
 }
 
 pub(super) fn run_shard(args: &ShardArgs) -> Result<Exit, Error> {
-    spare(&args.output, [&args.file])?;
+    require_file(&args.output)?;
+    outputs::spare(&args.file, &[])?;
     let (shard, of) = args.part;
     let result = limited(&args.limits, |options| {
-        shards::solve_shard(&read(&args.file, &args.read, options)?, shard, of, options)
+        let result = shards::solve_shard(&read(&args.file, &args.read, options)?, shard, of, options)?;
+        write_file(&args.output, |out| result.write(out)).map(|()| result)
     })?;
-    write_file(&args.output, |out| result.write(out))?;
     let words = match result {
         ShardResult::Won(_) => "holds a winning strategy",
         ShardResult::Refuted(..) => "holds no winning strategy",
@@ -70,9 +71,8 @@ pub(super) fn run_shard(args: &ShardArgs) -> Result<Exit, Error> {
 }
 
 pub(super) fn run_join(args: &JoinArgs) -> Result<Exit, Error> {
-    if let Some(output) = &args.certificate {
-        spare(output, args.shards.iter().chain([&args.file]))?;
-    }
+    args.certificate.as_deref().map_or(Ok(()), require_file)?;
+    outputs::spare(&args.file, &args.shards)?;
     let (outcome, checked) = limited(&args.limits, |options| {
         let game = read(&args.file, &args.read, options)?;
         let mut join = Join::default();
@@ -81,6 +81,9 @@ pub(super) fn run_join(args: &JoinArgs) -> Result<Exit, Error> {
         }
         let outcome = join.finish(&game, options)?;
         let checked = outcome.check(&game);
+        if let Some(path) = args.certificate.as_ref().filter(|_| checked.is_ok()) {
+            write_file(path, |out| outcome.write_certificate(out))?;
+        }
         Ok((outcome, checked))
     })?;
     if outcome.verdict == Verdict::Unknown {
@@ -90,9 +93,6 @@ pub(super) fn run_join(args: &JoinArgs) -> Result<Exit, Error> {
     let Ok(proved) = checked.inspect_err(|fault| complain(format_args!("invalid: {fault}"))) else {
         return Ok(Exit::Refuted);
     };
-    if let Some(path) = &args.certificate {
-        write_file(path, |out| outcome.write_certificate(out))?;
-    }
     write_stdout(|out| Ok(writeln!(out, "{proved}")?))?;
     Ok(Exit::Success)
 }
@@ -108,14 +108,10 @@ fn limited<T>(limits: &Limits, work: impl FnOnce(&Options) -> Result<T, Error>) 
     limits.enforce(|budget| work(&Options { budget: budget.clone(), ..Options::default() }))
 }
 
-/// Refuses an output file that is one of the inputs, or the standard output that the verdict goes to.
-fn spare<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), Error> {
+/// Refuses the standard output, which the verdict goes to.
+fn require_file(output: &Path) -> Result<(), Error> {
     if output == Path::new("-") {
         return Err(Error::Usage("the output needs a file, as the result goes to standard output".into()));
     }
-    let Ok(existing) = output.canonicalize() else { return Ok(()) };
-    match inputs.into_iter().find(|input| input.canonicalize().is_ok_and(|input| input == existing)) {
-        Some(input) => Err(Error::Usage(format!("the output would overwrite {}", input.display()))),
-        None => Ok(()),
-    }
+    Ok(())
 }

@@ -1,19 +1,19 @@
 //! `recurve solve`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Mutex;
 
 use itertools::Itertools;
 
 use super::limits::{self, Limits, Progress};
-use super::{Exit, batch, flags};
+use super::{Exit, batch, flags, outputs};
 use crate::engines;
 use crate::formats::{self, Input, Origin, ReadOptions};
 use crate::question::engine::Engine;
 use crate::runtime::output::{write_file, write_stdout};
 use crate::tools::report::{self, Report};
 use crate::tools::synthesis::vacuity::{self, Review};
-use crate::tools::{solution, synthesis};
+use crate::tools::{controller, solution, synthesis};
 use crate::{Error, Options, Outcome, Verdict};
 
 /// Decide whether player 0 wins a game
@@ -55,15 +55,17 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     if args.batch.is_requested() {
         return batch::solve(args);
     }
-    spare_the_game(args, file)?;
+    outputs::spare(file, &[])?;
     let certify = args.certificate.is_some() || args.proof_dir.is_some();
     let options = Options { certify, budget: args.limits.budget(), ..args.options.clone() };
     limits::cancel_on_signals(&options.budget);
 
     // What to print if the run has to be cut short, once there is a verdict.
     let fallback: Mutex<Option<(Report, Verdict)>> = Mutex::new(None);
-    let fall_back_on =
-        |report, verdict| *fallback.lock().expect("the watcher has not panicked") = Some((report, verdict));
+    let fall_back_on = |report, verdict| {
+        *fallback.lock().expect("the watcher has not panicked") =
+            Some((without_late_files(report, verdict), verdict));
+    };
     let unknown =
         |stop| (Report::new(&Outcome::unknown(options.budget.reason(stop)), args.json), Verdict::Unknown);
     let last_words = |stop| {
@@ -78,7 +80,8 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
             input => input?,
         };
         let unused = flags::review_question(&input, &options)?;
-        let (input, mut outcome) = synthesis::decide(input, &options, args.synthesis.request().needs_game())?;
+        let needs_game = args.synthesis.request().needs_game() || options.global.region;
+        let (input, mut outcome) = synthesis::decide(input, &options, needs_game)?;
         outcome.warnings.extend(unused);
         if let (Origin::RegularSets(automata), Some(certificate)) = (&input.origin, &mut outcome.certificate)
         {
@@ -87,7 +90,8 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
         let summary = |certified| summary(args, &input, &options, &outcome, certified);
         if options.certify {
             let mut cut_short = summary(false);
-            cut_short.warn("unwritten", "a limit was reached before the certificate or proof was written");
+            cut_short
+                .warn(report::UNWRITTEN, "a limit was reached before the certificate or proof was written");
             fall_back_on(cut_short, outcome.verdict);
         }
         let certified = write_files(args, &input, &outcome)?;
@@ -96,8 +100,9 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
         fall_back_on(review.added_to(summary(certified)), outcome.verdict);
         let mut report = review.added_to(summary(certified));
         match describe(args, &input, &options, &outcome, &review, &mut report) {
+            Ok(()) => {}
             // The verdict stands even if there is no time left to explain it.
-            Ok(()) | Err(Error::Stopped(_)) => {}
+            Err(Error::Stopped(_)) => report = without_late_files(report, outcome.verdict),
             Err(error) => return Err(error),
         }
         // The process is about to end, and frees these faster than their destructors would.
@@ -108,24 +113,23 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     finish(args, &report, verdict)
 }
 
-/// Refuses an output file that is the game itself, or one of its automata.
-fn spare_the_game(args: &Args, file: &Path) -> Result<(), Error> {
-    let parts = [Some(file), args.read.initial.as_deref(), args.read.final_set.as_deref()];
-    let parts = parts.into_iter().flatten().filter_map(|part| part.canonicalize().ok()).collect_vec();
-    let is_game = |path: &PathBuf| path.canonicalize().is_ok_and(|path| parts.contains(&path));
-    if [
-        &args.certificate,
-        &args.options.parity.solution,
-        &args.options.parity.controller,
-        &args.synthesis.filled,
-    ]
-    .into_iter()
-    .flatten()
-    .any(is_game)
-    {
-        return Err(Error::Usage(format!("an output would overwrite the game {}", file.display())));
+/// The flags for files that are written last, as far as this verdict has them.
+fn late_files(verdict: Verdict) -> Vec<&'static str> {
+    let wanted: &[&str] = match verdict {
+        Verdict::Win => &["solution", "controller", "filled", "emit"],
+        Verdict::Lose => &["solution"],
+        _ => &[],
+    };
+    flags::names().into_iter().filter(|name| wanted.contains(name)).dedup().collect()
+}
+
+/// `report`, for a run that a limit has stopped before those files were sure to exist.
+fn without_late_files(mut report: Report, verdict: Verdict) -> Report {
+    for flag in late_files(verdict) {
+        report
+            .warn(report::UNWRITTEN, format!("a limit was reached, so `--{flag}` may not have been written"));
     }
-    Ok(())
+    report
 }
 
 /// Writes the files that were asked for, and says whether a certificate is among them.
@@ -166,11 +170,12 @@ fn describe(
     review: &Review,
     report: &mut Report,
 ) -> Result<(), Error> {
+    controller::write(input, options, outcome)?;
     solution::write(input, options, outcome)?;
     let stricter = review.stricter.as_ref().filter(|_| !args.synthesis.request().needs_game());
     let (filled, filling) = stricter.map_or((input, outcome), |(game, win)| (game, win));
     if args.quiet {
-        args.synthesis.describe(filled, options, filling, None)?;
+        args.synthesis.describe(filled, options, filling, true, report)?;
         return report::region::describe(input, options, outcome, report);
     }
     for family in [
@@ -181,12 +186,12 @@ fn describe(
     ] {
         family(input, options, outcome, report)?;
     }
-    args.synthesis.describe(filled, options, filling, Some(report))
+    args.synthesis.describe(filled, options, filling, false, report)
 }
 
 fn finish(args: &Args, report: &Report, verdict: Verdict) -> Result<Exit, Error> {
     match write_stdout(|out| report.write(out)) {
-        Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => {}
+        Err(error) if error.is_closed_pipe() => {}
         written => written?,
     }
     report.warning_lines().for_each(super::complain);

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use crate::formats::Input;
 use crate::formats::prog::emit::{self, Language};
 use crate::runtime::output::write_file;
-use crate::tools::report::Report;
-use crate::tools::synthesis::{self, Request};
+use crate::tools::report::{Report, UNWRITTEN};
+use crate::tools::synthesis::{self, Code, Request, vacuity};
 use crate::{Error, Options, Outcome, Verdict};
 
 /// The flags of `solve` that choose what is shown.
@@ -44,43 +44,49 @@ fn source_file(name: &str) -> Result<(PathBuf, Language), &'static str> {
 impl Flags {
     /// What these flags ask for.
     pub(super) fn request(&self) -> Request {
-        let Self { widen, solutions, filled, explain, .. } = self.clone();
-        Request { widen, solutions, filled, explain }
+        Request { widen: self.widen, solutions: self.solutions, explain: self.explain }
     }
 
-    /// Writes the files that these flags ask for, and adds code or an explanation to the `report` if there is one.
+    /// Writes the files that these flags ask for. Unless it `is_quiet`, adds code or an explanation to the `report`.
     pub(super) fn describe(
         &self,
         input: &Input,
         options: &Options,
         outcome: &Outcome,
-        report: Option<&mut Report>,
+        is_quiet: bool,
+        report: &mut Report,
     ) -> Result<(), Error> {
         let has_files = outcome.verdict == Verdict::Win && (self.filled.is_some() || !self.emit.is_empty());
-        let mut unprinted = Report::new(outcome, false);
-        let Some(report) = report.or(has_files.then_some(&mut unprinted)) else { return Ok(()) };
-        if !has_files || self.emit.is_empty() {
-            return synthesis::describe(input, options, &self.request(), outcome, report);
-        }
-        // Source code is made from the very text that `--filled` gets.
-        let folder = tempfile::tempdir()?;
-        let filled = folder.path().join("filled.prog");
-        synthesis::describe(
-            input,
-            options,
-            &Request { filled: Some(filled.clone()), ..self.request() },
-            outcome,
-            report,
-        )?;
-        if !filled.exists() {
+        if is_quiet && !has_files {
             return Ok(());
         }
-        let text = std::fs::read_to_string(filled)?;
+        let shown = if is_quiet { &mut Report::new(outcome, false) } else { &mut *report };
+        let code = synthesis::describe(input, options, &self.request(), outcome, shown)?;
+        match code {
+            _ if !has_files => Ok(()),
+            Some(Code { text, is_checked }) => {
+                if !is_checked {
+                    report.warn(
+                        "unchecked",
+                        "the strategy was checked, but the code that was written could not be",
+                    );
+                }
+                self.write(&text)
+            }
+            None => {
+                report.warn(UNWRITTEN, "the program was not filled in, so no code was written");
+                Ok(())
+            }
+        }
+    }
+
+    /// Writes a filled-in program, and source code that is made from that very `text`.
+    fn write(&self, text: &str) -> Result<(), Error> {
         if let Some(path) = &self.filled {
             write_file(path, |out| Ok(out.write_all(text.as_bytes())?))?;
         }
         for (path, language) in &self.emit {
-            let code = emit::source_code(&text, *language)?;
+            let code = emit::source_code(text, *language)?;
             write_file(path, |out| Ok(out.write_all(code.as_bytes())?))?;
         }
         Ok(())
@@ -93,6 +99,8 @@ pub(super) fn findings(
     options: &Options,
     outcome: &Outcome,
 ) -> Result<serde_json::Value, Error> {
+    let review = vacuity::review_outcome(input, options, outcome);
+    let (input, outcome) = review.stricter.as_ref().map_or((input, outcome), |(game, win)| (game, win));
     let (mut report, mut text) = (Report::new(outcome, true), Vec::new());
     synthesis::describe(input, options, &Request::default(), outcome, &mut report)?;
     report.write(&mut text)?;

@@ -78,6 +78,11 @@ impl GlobalOptions {
 
     /// Whether the question differs from the game's own.
     pub(crate) fn is_rephrased(&self) -> bool {
-        self.given().any(|flag| !matches!(flag, "max-bound" | "region"))
+        self.rephrasing_flag().is_some()
+    }
+
+    /// The first of the given flags that changes the question.
+    pub(crate) fn rephrasing_flag(&self) -> Option<&'static str> {
+        self.given().find(|flag| !matches!(*flag, "max-bound" | "region"))
     }
 }

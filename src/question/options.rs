@@ -101,6 +101,11 @@ pub struct PersistentOptions {
 }
 
 impl Options {
+    /// The default options within the same limits, for a further question that the user did not ask.
+    pub(crate) fn limits_only(&self) -> Self {
+        Self { budget: self.budget.clone(), threads: self.threads, ..Self::default() }
+    }
+
     /// The class of strategies that is asked about on `game`.
     pub(crate) fn class(&self, game: &Game) -> StrategyClass {
         let usual = if matches!(game, Game::Recursive(_) | Game::Program(_)) {

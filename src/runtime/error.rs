@@ -39,6 +39,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether the reader of the output has seen enough, as with `| head`.
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Io { source, .. } if source.kind() == std::io::ErrorKind::BrokenPipe)
+    }
+
     /// For `map_err`: says what was being done when an I/O error came.
     pub(crate) fn io(context: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
         |source| Self::Io { context: context.into(), source }

@@ -26,6 +26,11 @@ pub(crate) fn write_file(
     replace(path, fill).map_err(|error| in_context(error, format!("cannot write {}", path.display())))
 }
 
+/// Makes `folder`, and those above it, unless they exist.
+pub(crate) fn make_folder(folder: &Path) -> Result<(), Error> {
+    fs::create_dir_all(folder).map_err(Error::io(format!("cannot make the folder {}", folder.display())))
+}
+
 /// Lets `fill` write to standard output, buffered.
 pub(crate) fn write_stdout(fill: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Result<(), Error> {
     buffered(io::stdout().lock(), fill).map_err(|error| in_context(error, "cannot write the output".into()))
@@ -36,8 +41,9 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<(), Error>) 
     if existing.as_ref().is_some_and(|file| !file.is_file()) {
         return buffered(fs::File::create(path)?, fill);
     }
-    // Follow a symbolic link, so that the link survives.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    // Follow a symbolic link, so that the link survives, also where its target is yet to be made.
+    let target = || fs::read_link(path).map(|target| path.with_file_name("").join(target));
+    let path = fs::canonicalize(path).or_else(|_| target()).unwrap_or_else(|_| path.into());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut draft =
         tempfile::Builder::new().prefix(".recurve-").make_in(folder, |name| fs::File::create_new(name))?;

@@ -14,9 +14,8 @@ use crate::{Error, Options, Outcome, Verdict};
 /// The most bytes of a solution that are read: just past the limit on any input, so that more is refused.
 const LARGEST_SOLUTION: u64 = (1 << 30) + 1;
 
-/// Writes the solution and the controller, where they were asked for.
+/// Writes the solution, if that was asked for.
 pub(crate) fn write(input: &Input, options: &Options, outcome: &Outcome) -> Result<(), Error> {
-    super::controller::write(input, options, outcome)?;
     match (&options.parity.solution, &input.game, outcome.evidence()) {
         (Some(path), Game::Parity(game), Some(Evidence::Parity(solution))) => {
             write_file(path, |out| Ok(pgsolver::write_solution(game, solution, out)?))

@@ -60,6 +60,9 @@ const GAMES: &[(&str, &str, &str, &str)] = &[
     ("one.cnf", "p cnf 1 1\n1 0\n", "dimacs", "loses"),
     ("stack.game", "game pushdown\nstate p\np a -> p a a\nstart p a\nobjective parity\n", "pgsolver", "ends"),
     ("threads.tts", "4 3\n0 0 -> 1 1\n1 0 -> 2 0\n2 1 -> 3 2\n", "dimacs", "loses"),
+    ("system.pds", "3\nPDA 0 1\n1 0 -> 2 1\nPDA 0 1\n0 0 -> 1 1\n", "dimacs", "loses"),
+    ("examples/arbiter.ehoa", "", "pgsolver", "ends"),
+    ("pdaaal.json", include_str!("../stored/v2/pdaaal-instance.json"), "pgsolver", "loses"),
     ("dynamic.json", r#"{"version": 1, "kind": "dynamic", "globals": [{"name": "s"}, {"name": "t"}],
         "start": {"global": "s", "local": "new"}, "rules": [{"from": ["s", "new"], "to": ["t", "done"]}],
         "final": {"globals": ["t"]}, "schedule": {"rounds": 2}}"#, "dimacs", "loses"),
@@ -86,6 +89,8 @@ fn desk() -> Desk {
         desk.write(file, text);
     }
     desk.write("threads.prop", "3|2\n");
+    desk.write("system.init", "0|0,0\n");
+    desk.write("system.spec", "2|1,1\n");
     desk
 }
 
@@ -205,7 +210,10 @@ fn check_and_convert_ignore_no_flag() {
 fn the_library_refuses_and_warns_as_solve_does() {
     let (desk, parser) = (desk(), recurve::Options::augment_args(clap::Command::new("options")));
     let flags = flags_of(&parser);
-    for (file, .., other_rule) in GAMES {
+    // The library is given a bare game, which does not show that it was read from automata.
+    for (file, .., other_rule) in
+        GAMES.iter().filter(|game| !["examples/arbiter.ehoa", "pdaaal.json"].contains(&game.0))
+    {
         let game = recurve::formats::read_game(&desk.0.path().join(file), &Default::default()).unwrap().game;
         // The library has no outputs but the outcome.
         let shared = SAMPLES

@@ -6,7 +6,9 @@ mod flags;
 mod interface;
 mod limits;
 mod manual;
+mod outputs;
 mod outside;
+mod programs;
 mod stored;
 
 use std::path::Path;

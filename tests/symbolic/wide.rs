@@ -280,7 +280,7 @@ fn with_no_verdict_the_last_candidate_is_shown() {
 #[test]
 fn a_flag_that_needs_the_explicit_game_is_named() {
     let printed = Desk::new(&example("backoff")).recurve("solve p.prog --widen", 2);
-    assert!(printed.contains("`--widen` and `--solutions` need the explicit game"), "{printed}");
+    assert!(printed.contains("`--widen`, `--solutions` and `--region` need the explicit game"), "{printed}");
     let printed = Desk::new(&example("backoff")).recurve("solve p.prog --strategy global", 2);
     assert!(printed.contains("`--strategy global` needs the explicit game"), "{printed}");
 }

@@ -161,8 +161,9 @@ fn work_through(batch: &dyn Batch, flags: &Flags, json: bool, budget: &Budget) -
         results.as_mut().map_or(Ok(()), |results| results.append(&line))?;
         printer.print(position, if json { line } else { record.text.lines().map(printable).join("\n") })
     });
-    printer.finish()?;
-    match worked {
+    match printer.finish().and(worked) {
+        // A fault that has been found counts, though nobody reads of it.
+        Err(error) if error.is_closed_pipe() => Ok(exit),
         Err(Error::Stopped(stop)) => {
             complain(format_args!("{stop}: {UNFINISHED}"));
             Ok(worse(exit, Exit::Unknown))

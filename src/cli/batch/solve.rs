@@ -13,7 +13,7 @@ use super::{Batch, Record};
 use crate::cli::flags::{self, Given};
 use crate::cli::solve::Args;
 use crate::cli::{Exit, limits};
-use crate::runtime::process;
+use crate::runtime::{output, process};
 use crate::{Budget, Error, Stop};
 
 /// The flags that the parent acts on, and does not hand on.
@@ -30,6 +30,12 @@ pub(in crate::cli) fn solve(args: &Args) -> Result<Exit, Error> {
     }
     if args.files.iter().any(|file| file == Path::new("-")) {
         return Err(Error::Usage("standard input cannot be one of many files".into()));
+    }
+    if !args.synthesis.emit.is_empty() {
+        return Err(Error::Usage("`--emit` goes with one file".into()));
+    }
+    if !args.json && args.batch.results.is_none() && args.synthesis.filled.is_none() {
+        flags::warn_of(&["widen"], "with many files, only `--json`, `--results` and `--filled` show code");
     }
     let shown_in_full = flags::names().into_iter().find(|name| DETAILS.contains(name));
     if let Some(name) = shown_in_full.filter(|_| !args.json && args.batch.results.is_none()) {
@@ -57,8 +63,7 @@ fn make_folder(flag: &Given, files: &[PathBuf]) -> Result<(), Error> {
         let twice = twice.display();
         return Err(Error::Usage(format!("two games are called {twice}, and would share one `--{name}`")));
     }
-    let context = format!("cannot make the folder {} for `--{name}`", folder.display());
-    std::fs::create_dir_all(folder).map_err(Error::io(context))
+    output::make_folder(folder)
 }
 
 /// The same flag, naming the place for `file` in its folder.

@@ -19,7 +19,7 @@ use super::batch::{self, Batch, Record};
 use super::limits::{self, Limits};
 use super::{Exit, flags, generate};
 use crate::formats::ReadOptions;
-use crate::runtime::output::{write_file, write_stdout};
+use crate::runtime::output::{make_folder, write_file, write_stdout};
 use crate::tools::crosscheck::{Finding, Panel, Solver};
 use crate::{Error, Options, Stop, Verdict, Warning};
 
@@ -99,7 +99,10 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     let exit = batch::run(&comparison, &args.batch, args.json, &overall)?;
     if !args.json && args.files.len() != 1 {
         let tally = comparison.tally.into_inner().unwrap_or_else(PoisonError::into_inner);
-        write_stdout(|out| Ok(write!(out, "{tally}")?))?;
+        match write_stdout(|out| Ok(write!(out, "{tally}")?)) {
+            Err(error) if error.is_closed_pipe() => {}
+            written => written?,
+        }
     }
     Ok(exit)
 }
@@ -204,8 +207,7 @@ impl Comparison<'_> {
 fn save(game: &Game, folder: &Path, stem: &str) -> Result<PathBuf, Error> {
     let (format, mut text) = (generate::usual_format(game), Vec::new());
     generate::write(game, format, &mut text)?;
-    std::fs::create_dir_all(folder)
-        .map_err(Error::io(format!("cannot make the folder {}", folder.display())))?;
+    make_folder(folder)?;
     let suffixes = std::iter::once(String::new()).chain((2..).map(|number| format!("-{number}")));
     let mut paths = suffixes.map(|suffix| folder.join(format!("shrunk-{stem}{suffix}.{format}")));
     let is_free = |path: &PathBuf| !path.exists() || std::fs::read(path).is_ok_and(|old| old == text);

@@ -29,7 +29,10 @@ const OPEN_BOUND: Need = Need::Question(searches_for_bound, "a condition whose b
 const PERSISTENT: Need =
     Need::Question(|asked| asked.class() == StrategyClass::Persistent, "`--strategy persistent`");
 const FINITE_SOLVER: Need = Need::Question(
-    |asked| asked.engine.is_none_or(|engine| matches!(engine.name, "tangles" | "improvement")),
+    |asked| {
+        !asked.is_program
+            && asked.engine.is_none_or(|engine| matches!(engine.name, "tangles" | "improvement"))
+    },
     "a finite parity game as it is written, with the engine `tangles` or `improvement`",
 );
 /// The command line refuses the flag by name unless the file is an automaton, which the game does not show.
@@ -128,7 +131,10 @@ fn has_processes(asked: &Asked) -> bool {
 }
 
 fn uses_backend(asked: &Asked) -> bool {
-    let Some(engine) = asked.engine else { return true };
+    let Some(engine) = asked.engine else {
+        // The engine for a program is chosen later, and none for global strategies has a back end.
+        return !(asked.is_program && asked.class() == StrategyClass::Global);
+    };
     match asked.game {
         _ if engine.backends.is_empty() => false,
         Game::MultiPushdown(_) => false,
@@ -142,6 +148,7 @@ fn searches_for_bound(asked: &Asked) -> bool {
     let own = match asked.game {
         Game::Recursive(game) => game.objective.timing,
         Game::Pushdown(game) => game.objective.timing,
+        Game::Program(program) => program.objective.timing,
         _ => None,
     };
     let global = &asked.options.global;

@@ -185,7 +185,8 @@ fn cut_json<const FIELDS: bool>(json: &Value, run: Range<usize>) -> (Value, usiz
     (json, count)
 }
 
-/// Takes 1 from a positive number, and says whether `value` was one.
+/// Halves a large number or takes 1 from a positive one, and says whether `value` was either.
 fn lower(value: &mut Value) -> bool {
-    value.as_u64().and_then(|number| number.checked_sub(1)).map(|less| *value = less.into()).is_some()
+    let less = |number: u64| if number > 16 { Some(number / 2) } else { number.checked_sub(1) };
+    value.as_u64().and_then(less).map(|less| *value = less.into()).is_some()
 }

@@ -57,11 +57,7 @@ impl Highlight {
             {
                 let globally = decide(
                     game,
-                    &Options {
-                        strategy: Some(StrategyClass::Global),
-                        budget: options.budget.clone(),
-                        ..Options::default()
-                    },
+                    &Options { strategy: Some(StrategyClass::Global), ..options.limits_only() },
                 )?;
                 Ok(match globally.verdict {
                     Verdict::Win => Self::conflict(recursive, &conflict::find(game, &options.budget)?),

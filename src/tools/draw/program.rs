@@ -36,8 +36,8 @@ pub(crate) struct Findings {
 pub(super) fn picture(program: &Program, shown: &[usize], findings: &Findings) -> Result<Picture, Error> {
     let mut panels = flow_charts(&program.text.whole, findings, None)?;
     if let Some(filled) = &findings.filled {
-        let own =
-            panels.iter().flat_map(|panel| &panel.figures).flat_map(|figure| figure.lines.clone()).collect();
+        let lines = |panel: &Panel| panel.figures.iter().flat_map(|figure| figure.lines.clone()).collect();
+        let own = panels.iter().map(lines).collect_vec();
         panels = flow_charts(filled, findings, Some(&own))?;
     }
     let calls = (shown.len() == panels.len() && shown.len() > 1).then(|| call_graph(program, findings));
@@ -84,25 +84,25 @@ fn call_graph(program: &Program, findings: &Findings) -> Panel {
     panel
 }
 
-/// A panel for each procedure in `text`. If that has been filled in, `own` is the code that its author wrote.
+/// A panel for each procedure in `text`. If that has been filled in, `own` is the code that its author wrote in each.
 fn flow_charts(
     text: &str,
     findings: &Findings,
-    own: Option<&FxHashSet<String>>,
+    own: Option<&[FxHashSet<String>]>,
 ) -> Result<Vec<Panel>, Error> {
     let charted = prog::with_syntax(text, |items, program, _| {
         let procedures =
             items.iter().filter_map(|item| if let Item::Procedure(it) = item { Some(it) } else { None });
-        let chart = || Chart {
+        let chart = |index: usize| Chart {
             program: &program,
             findings,
-            own,
+            own: own.map(|own| &own[index]),
             panel: Panel::default(),
             loose: Vec::new(),
             loops: Vec::new(),
             open_box: None,
         };
-        procedures.map(|procedure| chart().procedure(procedure)).collect()
+        procedures.enumerate().map(|(index, procedure)| chart(index).procedure(procedure)).collect()
     });
     charted.map_err(|fault| prog::diagnostic("<program>", text, fault))
 }

@@ -15,6 +15,8 @@ use crate::{Error, Outcome, Warning};
 
 /// The kind of a warning about what had to be assumed to read the input.
 pub(crate) const INPUT_WARNING: &str = "input";
+/// The kind of a warning about a file that was asked for, and may be missing.
+pub(crate) const UNWRITTEN: &str = "unwritten";
 
 /// A report under construction. It collects either text or fields, and ignores the other.
 pub(crate) struct Report {

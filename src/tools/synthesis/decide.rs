@@ -25,7 +25,7 @@ const FIRST_TURNS: [u64; 2] = [1 << 22, 1 << 20];
 const SHORT_TEXT: usize = 12_000;
 /// How long a game that could be built is left to the explicit engine, besides a multiple of the time so far.
 const HEAD_START: (Duration, u32) = (Duration::from_secs(1), 10);
-const NEEDS_GAME: &str = "`--widen` and `--solutions` need the explicit game";
+const NEEDS_GAME: &str = "`--widen`, `--solutions` and `--region` need the explicit game";
 
 /// Answers the question about `input`. If an explicit game is what was solved, that takes the place of a program.
 ///
@@ -97,7 +97,7 @@ pub(crate) fn decide(input: Input, options: &Options, needs_game: bool) -> Resul
 }
 
 /// `input` with the game of its program. If that is beyond the limits, the error has `hint`.
-fn explicit_because(input: Input, hint: String) -> Result<Input, Error> {
+pub(crate) fn explicit_because(input: Input, hint: String) -> Result<Input, Error> {
     input.explicit().map_err(|error| match error {
         Error::Input(error) => error.with_hint(hint).into(),
         other => other,

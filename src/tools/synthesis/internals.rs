@@ -10,7 +10,7 @@ use crate::{Budget, Error, Options};
 
 /// The report of solving `input` for modular strategies with `--explain`, and with these other flags.
 pub fn report(input: &Input, json: bool, widen: bool, solutions: usize) -> Result<String, Error> {
-    let flags = Request { widen, solutions: solutions.try_into().ok(), filled: None, explain: true };
+    let flags = Request { widen, solutions: solutions.try_into().ok(), explain: true };
     let options = Options { threads: Some(std::num::NonZeroUsize::MIN), ..Options::default() };
     let outcome = crate::solve(&input.game, &options)?;
     let (mut report, mut text) = (Report::new(&outcome, json), Vec::new());

@@ -16,7 +16,6 @@ pub(crate) mod vacuity;
 mod words;
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use recurve_checker::liveness::exposed_monitor;
@@ -25,7 +24,7 @@ use recurve_games::Game;
 use recurve_games::program::code::Program;
 pub(crate) use story::{choice_in_words, move_in_words};
 
-pub(crate) use self::decide::decide;
+pub(crate) use self::decide::{decide, explicit_because};
 use self::words::Words;
 use crate::formats::{Input, Origin};
 use crate::tools::report::Report;
@@ -38,8 +37,6 @@ pub(crate) struct Request {
     pub widen: bool,
     /// List up to N solutions of a program, no two of which behave alike.
     pub solutions: Option<NonZeroUsize>,
-    /// Write the filled-in program to a file.
-    pub filled: Option<PathBuf>,
     /// Explain a loss, however long that takes.
     pub explain: bool,
 }
@@ -51,24 +48,28 @@ impl Request {
     }
 }
 
-/// Adds programs, contracts and explanations to the report.
+/// A filled-in program.
+pub(crate) struct Code {
+    /// Its text.
+    pub text: String,
+    /// Whether that very text was read again, and found to win.
+    pub is_checked: bool,
+}
+
+/// Adds programs, contracts and explanations to the report, and gives the first of those programs.
 pub(crate) fn describe(
     input: &Input,
     options: &Options,
     request: &Request,
     outcome: &Outcome,
     report: &mut Report,
-) -> Result<(), Error> {
+) -> Result<Option<Code>, Error> {
     let compiled = if let Origin::Program(compiled) = &input.origin { Some(&**compiled) } else { None };
     let fills = input.game.program().is_some() && options.class(&input.game) == StrategyClass::Modular;
-    if !fills && (request.widen || request.solutions.is_some() || request.filled.is_some()) {
-        let message = "`--widen`, `--solutions` and `--filled` go with a program and `--strategy modular`";
-        return Err(Error::Usage(message.into()));
-    }
     if let Game::Program(program) = &input.game {
         return describe_symbolic(input, program, options, request, outcome, report);
     }
-    let Game::Recursive(game) = &input.game else { return Ok(()) };
+    let Game::Recursive(game) = &input.game else { return Ok(None) };
     if request.widen && !game.objective.goal.stops_at_marks() {
         let message = "`--widen` goes with `safe` and `terminate`: under this goal a contract would also have to say \
                        which labels are passed";
@@ -76,7 +77,9 @@ pub(crate) fn describe(
     }
     let words = Words { game, compiled };
     match (outcome.verdict, compiled.zip(outcome.modular_strategy())) {
-        (Verdict::Lose, _) => loss::explain(input, words, options, request.explain, outcome, report),
+        (Verdict::Lose, _) => {
+            loss::explain(input, words, options, request.explain, outcome, report).map(|()| None)
+        }
         (Verdict::Win, _)
             if let Some((compiled, joined)) = compiled.zip(exposed_monitor(game)).filter(|_| fills) =>
         {
@@ -85,7 +88,7 @@ pub(crate) fn describe(
         (_, Some((compiled, strategy))) => {
             solutions::from_strategy(&words, compiled, strategy, request, options, report)
         }
-        _ => Ok(()),
+        _ => Ok(None),
     }
 }
 
@@ -97,7 +100,7 @@ fn describe_symbolic(
     request: &Request,
     outcome: &Outcome,
     report: &mut Report,
-) -> Result<(), Error> {
+) -> Result<Option<Code>, Error> {
     match (symbolic::argument(outcome), &outcome.broken) {
         (Some(Argument::Controller(annotations)), _) => {
             solutions::from_annotations(program, annotations, request, options, report)
@@ -108,12 +111,12 @@ fn describe_symbolic(
                 options.engine.is_none().then(|| decide::game_within(input, decide::MODEST, &options.budget));
             match explicit.flatten() {
                 Some(explicit) => describe(&explicit, options, request, outcome, report),
-                None => symbolic::explain(program, argument, options, report),
+                None => symbolic::explain(program, argument, options, report).map(|()| None),
             }
         }
         (None, broken) => {
             broken.iter().for_each(|broken| symbolic::tell_attempt(program, broken, report));
-            Ok(())
+            Ok(None)
         }
     }
 }

@@ -16,9 +16,8 @@ use serde_json::{Value, json};
 use super::contracts::{self, Contract};
 use super::fill::{Filled, Solutions, memory};
 use super::words::Words;
-use super::{Request, decide, symbolic};
+use super::{Code, Request, decide, symbolic};
 use crate::formats::prog;
-use crate::runtime::output::write_file;
 use crate::tools::report::Report;
 use crate::{Error, Options};
 
@@ -34,6 +33,9 @@ struct Shown {
     program: String,
     /// Whether that very text was read again, and found to win.
     program_checked: bool,
+    /// The goal that the text states, which may ask for less than the game that was solved.
+    #[serde(skip)]
+    goal: Goal,
     /// Its contracts as tables.
     contracts: Value,
     /// Its contracts as formulas.
@@ -51,15 +53,19 @@ pub(super) fn from_strategy(
     request: &Request,
     options: &Options,
     report: &mut Report,
-) -> Result<(), Error> {
+) -> Result<Option<Code>, Error> {
     let listing = |widen| Solutions::new(compiled, words.game, strategy, widen, &options.budget);
     let mut solutions = listing(false);
     let mut first = solutions.next();
     let shorter =
         first.as_ref().ok().and_then(|first| shorter_code(&compiled.program, first.as_ref()?, options));
     if shorter.is_some() || request.widen {
-        solutions = listing(request.widen).beginning_with(shorter);
-        first = solutions.next();
+        let mut better = listing(request.widen).beginning_with(shorter);
+        match better.next() {
+            // Longer code is better than none.
+            Err(Error::Stopped(_)) if !request.widen => {}
+            own => (solutions, first) = (better, own),
+        }
     }
     let (mut first, mut found) = (Some(first), Vec::new());
     let closing = loop {
@@ -73,7 +79,7 @@ pub(super) fn from_strategy(
             Err(error) => return Err(error),
         }
     };
-    show(&compiled.program, &found, request, report)?;
+    let code = show(found, request, report);
     match closing {
         None => {}
         Some(Ok(all)) => {
@@ -85,7 +91,7 @@ pub(super) fn from_strategy(
             report.line(format_args!("\nFilling in the program was cut short: {stop}."));
         }
     }
-    Ok(())
+    Ok(code)
 }
 
 /// Adds the solution that the symbolic engine found.
@@ -95,9 +101,9 @@ pub(super) fn from_annotations(
     request: &Request,
     options: &Options,
     report: &mut Report,
-) -> Result<(), Error> {
+) -> Result<Option<Code>, Error> {
     let shown = written(program, annotations, options, report)?;
-    show(program, &[shown], request, report)
+    Ok(show(vec![shown], request, report))
 }
 
 /// Adds the solution of a won program whose choices could see the monitor of its goal, or why none was found.
@@ -107,21 +113,23 @@ pub(super) fn for_joined_goal(
     request: &Request,
     options: &Options,
     report: &mut Report,
-) -> Result<(), Error> {
+) -> Result<Option<Code>, Error> {
     if request.solutions.is_some() {
         return Err(Error::Usage(
             "`--solutions` does not go with a joined goal whose labels a choice passes".into(),
         ));
     }
     let why_not = match memory::fill(program, joined, &options.budget) {
-        Ok(Some(text)) => return show(program, &[Shown::new(program, text, true, &[])], request, report),
+        Ok(Some(text)) => {
+            return Ok(show(vec![Shown::new(program, text, Some(program), &[])], request, report));
+        }
         Ok(None) => "no code with one state variable was found; the certificate holds the strategy".into(),
         Err(Error::Stopped(stop)) => stop.to_string(),
         Err(error) => return Err(error),
     };
     report.line(format_args!("\nThe program was not filled in: {why_not}."));
     report.field("unfinished", why_not);
-    Ok(())
+    Ok(None)
 }
 
 /// The procedures that have holes.
@@ -137,11 +145,16 @@ fn from_filled(
     report: &Report,
 ) -> Shown {
     // A widened contract allows more than the code does, so no formula that is read off the code can stand for it.
-    let closed = prog::parse(&filled.program).ok().filter(|_| !request.widen);
-    let formulas = closed
-        .map(|closed| symbolic::contracts(&closed, None, &synthesised(&compiled.program)))
+    let closed = prog::parse(&filled.program).ok();
+    let formulas = (closed.as_ref().filter(|_| !request.widen))
+        .map(|closed| symbolic::contracts(closed, None, &synthesised(&compiled.program)))
         .unwrap_or_default();
-    let shown = Shown::new(&compiled.program, filled.program, filled.is_checked, &formulas);
+    let shown = Shown::new(
+        &compiled.program,
+        filled.program,
+        closed.as_deref().filter(|_| filled.is_checked),
+        &formulas,
+    );
     shown.with_tables(words, compiled, &filled.contracts, &formulas, report)
 }
 
@@ -151,7 +164,7 @@ fn shorter_code(program: &Arc<Program>, filled: &Filled, options: &Options) -> O
     if filled.program.len() <= program.text.whole.len() + LONG_CODE * holes {
         return None;
     }
-    let options = &Options { budget: options.budget.clone(), ..Options::default() };
+    let options = &options.limits_only();
     let code =
         symbolic::code(program, &symbolic::win_within(program, options, SHORTENING).ok()??.definitions);
     (prog::print::filled(program, &code).len() < filled.program.len()).then_some(code)
@@ -164,9 +177,9 @@ fn written(
     report: &Report,
 ) -> Result<Shown, Error> {
     let symbolic::Written { text, checked } = symbolic::write(program, annotations, options)?;
-    let Some((closed, proof)) = checked else { return Ok(Shown::new(program, text, false, &[])) };
+    let Some((closed, proof)) = checked else { return Ok(Shown::new(program, text, None, &[])) };
     let formulas = symbolic::contracts(&closed, Some(&proof), &synthesised(program));
-    let shown = Shown::new(program, text, true, &formulas);
+    let shown = Shown::new(program, text, Some(&closed), &formulas);
     let work = if report.is_json() { decide::MODEST } else { decide::SMALL };
     let Ok((game, compiled)) = expand(&closed, &mut |so_far| so_far <= work) else { return Ok(shown) };
     let table = |module: ModuleId| {
@@ -187,14 +200,21 @@ fn written(
 }
 
 impl Shown {
-    fn new(program: &Program, text: String, program_checked: bool, formulas: &[symbolic::Contract]) -> Self {
+    /// The `text` of `program` with code in its holes. If that was `checked`, this is what it was read as.
+    fn new(
+        program: &Program,
+        text: String,
+        checked: Option<&Program>,
+        formulas: &[symbolic::Contract],
+    ) -> Self {
         let name = |own: &symbolic::Contract| program.procedures[own.procedure].name.clone();
         let as_json =
             |own: &symbolic::Contract| (name(own), json!({"requires": own.requires, "ensures": own.ensures}));
         let rows = formulas.iter().flat_map(|own| contracts::formula_rows(name(own), own)).collect_vec();
         Self {
             program: text,
-            program_checked,
+            program_checked: checked.is_some(),
+            goal: checked.unwrap_or(program).objective.goal,
             contracts: json!({}),
             contract_formulas: Value::Object(formulas.iter().map(as_json).collect()),
             contracts_in_words: super::words::columns(&rows, "  "),
@@ -217,24 +237,21 @@ impl Shown {
     }
 }
 
-fn show(program: &Program, found: &[Shown], request: &Request, report: &mut Report) -> Result<(), Error> {
+fn show(found: Vec<Shown>, request: &Request, report: &mut Report) -> Option<Code> {
     if let Some(first) = found.first() {
-        if let Some(path) = &request.filled {
-            write_file(path, |out| Ok(out.write_all(first.program.as_bytes())?))?;
-        }
         report.field("program", &first.program);
         report.field("program_checked", first.program_checked);
         report.field("contracts", &first.contracts);
         report.field("contract_formulas", &first.contract_formulas);
     }
     if request.solutions.is_some() {
-        report.field("solutions", found);
+        report.field("solutions", &found);
     }
     for (shown, number) in found.iter().zip(1..) {
         if request.solutions.is_some() {
             report.line(format_args!("\nSolution {number}:"));
         }
-        report.line(match (shown.program_checked, program.objective.goal) {
+        report.line(match (shown.program_checked, shown.goal) {
             (true, Goal::Reach) => {
                 "This program was checked: whatever the input, it terminates and nothing fails."
             }
@@ -247,5 +264,5 @@ fn show(program: &Program, found: &[Shown], request: &Request, report: &mut Repo
             report.line(format_args!("\nContracts:\n{}", shown.contracts_in_words));
         }
     }
-    Ok(())
+    found.into_iter().next().map(|first| Code { text: first.program, is_checked: first.program_checked })
 }
