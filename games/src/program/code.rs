@@ -98,6 +98,8 @@ pub struct Hole {
     pub stands_alone: bool,
     /// The variable that the choice is assigned to.
     pub assigns: Option<Var>,
+    /// If the program has ghosts, the other locals that are in scope. They may be all that tells of a ghost.
+    pub witnesses: Vec<Var>,
 }
 
 /// One statement of a missing body. It takes its holes in order from those of the procedure.

@@ -160,6 +160,17 @@ fn sweep(program: &Program, index: usize, needs: &mut [Needs], pending: &mut Ind
                 live.difference_with(&needs[callee].writes);
                 live.extend(needs[callee].entry.ones().take_while(|&var| var < program.globals.len()));
             }
+            Operation::Choose(_, hole) => {
+                let procedure = &program.procedures[index];
+                let witnesses = &procedure.holes[hole].witnesses;
+                let is_secret = |var| {
+                    program.variable(procedure, var).ghost
+                        && program.joined.as_ref().is_none_or(|joined| joined.state != var)
+                };
+                if !witnesses.is_empty() && live.ones().any(is_secret) {
+                    live.extend(witnesses.iter().copied());
+                }
+            }
             _ => {}
         }
         operation.operands().iter().for_each(|operand| operand.each_variable(&mut |var| live.insert(var)));

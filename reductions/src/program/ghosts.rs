@@ -54,9 +54,7 @@ pub(super) fn require_unseen(program: &Program) -> Result<(), Fault> {
                     instruction.span,
                     format!("the game of this program would show {name} to a choice"),
                 );
-                return Err(
-                    fault.hint("only `--strategy modular`, with the goal `safe` or `terminate`, can hide it")
-                );
+                return Err(fault.hint("only the symbolic engine, under `--strategy modular`, can hide it"));
             }
         }
     }

@@ -155,10 +155,26 @@ impl<'a> Body<'_, 'a> {
                 stands_alone: !lengths.is_empty(),
                 lengths,
                 assigns: None,
+                witnesses: self.witnesses(),
             });
             values.push(Expr::Variable(var));
         }
         Ok(values)
+    }
+
+    /// The real locals that are in scope, if there is a ghost that they could tell of.
+    fn witnesses(&self) -> Vec<Var> {
+        let (globals, locals) = (&self.checker.program.globals, &self.procedure.locals);
+        if !globals.iter().chain(locals).any(|variable| variable.ghost) {
+            return Vec::new();
+        }
+        let in_scope = self.checker.names.values().flat_map(|meaning| match meaning {
+            Meaning::Variable(storage) if storage.first >= globals.len() => storage.vars(),
+            _ => 0..0,
+        });
+        let is_real =
+            |var: &Var| locals.get(var - globals.len()).is_some_and(|own| !own.ghost && !own.name.is_empty());
+        in_scope.filter(is_real).collect()
     }
 
     /// Notes that the last `count` holes need no parentheses, and that they go into the variables from `first` on.
