@@ -149,6 +149,15 @@ fn a_value_that_gives_a_variable_its_range_is_not_hopeless() {
 }
 
 #[test]
+fn an_expression_whose_calls_could_change_places_is_not_hopeless() {
+    let program = "ghost var ready: bool;
+                   proc init() -> 0..1 { ready = true; return 0; }
+                   proc get() -> 0..1 requires ready { return 1; }
+                   proc main() { var x: 0..2 = get() + init(); }";
+    assert_eq!(codes(&report("repair", program, &[])["open"]), ["get() + init()"]);
+}
+
+#[test]
 fn the_last_use_of_an_input_stays_wherever_it_is_and_whatever_else_has_its_name() {
     for program in [
         "proc check(x: 0..9) { assert x < 5; } proc main() { var k: 0..9 = 0; var x: 0..9 = input; check(x); }",

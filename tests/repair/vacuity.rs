@@ -26,6 +26,15 @@ const VACUOUS: &[(&str, &str)] = &[
         "proc main() { var x: N = input; var y: N = choose;\nassume y > x; assert y < x; }",
         "assumption on line 2",
     ),
+    (
+        "proc main() { var x: N = input;\nif choose { assume x == 0; } assert x == 0; }",
+        "assumption on line 2",
+    ),
+    (
+        "var ready: bool; proc poll() { ready = input; } proc step() calls poll;
+         proc main() { while !ready { step(); } assert false; }",
+        "never returning from the loop on line 2",
+    ),
     ("proc main() { var x: N = input; if x < 0 {\nassert x > 0; } }", "reaches the assertion on line 2"),
     ("proc check(x: N) {\nassert x > 0; }\nproc main() { var x: N = input; }", "assertion on line 2"),
     (
@@ -51,6 +60,7 @@ const HONEST: &[&str] = &[
     "proc main() { var busy: bool = input; while choose { busy = input; } assert !busy; }",
     "proc main() { var x: N = input; if x == 77 { assert x > 0; } }",
     "proc main() { var x: N = input; }",
+    "proc get() -> N { return input; } proc main() { if choose { var x = get(); assume x > 0; assert x > 0; } else { assert false; } }",
 ];
 
 fn at_both_widths(program: &str) -> [String; 2] {
@@ -91,6 +101,9 @@ fn the_solution_returns_and_keeps_the_assumptions_if_any_does() {
     let programs = [
         "proc f(x: N) -> N { while !choose {} return choose; } proc main() { var x: N = input; assert f(x) == x; }",
         "proc f(x: N) -> N; proc main() { var x: N = input; var y = f(x); assume y > 0; assert y >= x; }",
+        "proc main() { var n: N = input; while n > 0 { if choose { n -= 1; } } assert n == 0; }",
+        "proc main() { var x: N = input; var y: N; if choose { y = x; } else { assume x == 0; } assert y == x; }",
+        "proc main() { var x: N = input; var y: N; if choose { y = x; } assume y == x; assert y >= x; }",
     ];
     for program in programs.into_iter().flat_map(at_both_widths) {
         let solved = report("solve", &program, &[]);

@@ -195,7 +195,7 @@ impl<'a> Search<'a> {
         let annotations = win_within(&opened, &self.decider.options(), self.decider.effort).ok()??;
         let filled = print::filled(&opened, &code(&opened, &annotations.definitions));
         let code = filled.split(&mark).nth(1)?.trim();
-        if !choice.inputs.iter().all(|input| syntax::tokens(code).any(|token| token == input)) {
+        if !choice.inputs.iter().all(|input| syntax::tokens(code).any(|token| token.text == input)) {
             self.suspects[index].is_filled = true;
             return None;
         }

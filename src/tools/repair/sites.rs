@@ -37,7 +37,8 @@ pub(super) struct Choice {
     pub can_be_filled: bool,
     /// The variables that hold inputs and are read there. Code for it must read them too.
     pub inputs: Vec<String>,
-    /// Whether it can do all that a changed expression can. It cannot change the range that a variable takes from it.
+    /// Whether it can do all that a changed expression can. It cannot change the range that a variable takes from it,
+    /// or the order of calls.
     pub is_complete: bool,
 }
 
@@ -177,7 +178,7 @@ impl Walker<'_> {
                         let text = own.prelude.map(|calls| calls.text).unwrap_or_default() + &head;
                         Choice {
                             prelude: Some(Splice { span: statement.span.to(name.span), text }),
-                            is_complete,
+                            is_complete: is_complete && own.is_complete,
                             ..own
                         }
                     });
@@ -268,7 +269,7 @@ impl Walker<'_> {
             keyword: "choose".into(),
             can_be_filled,
             inputs,
-            is_complete: true,
+            is_complete: parts.iter().filter(|part| matches!(part.form, Form::Call(..))).count() <= 1,
         });
         self.sites.push(Site {
             span: expression.span,

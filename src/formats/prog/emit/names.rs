@@ -16,7 +16,8 @@ const RESERVED_IN_C: &str = "alignas alignof asm auto case char constexpr contin
     rindex scanf select send signal sleep snprintf socket sprintf sscanf stpcpy stpncpy strcasecmp strcat strchr strcmp \
     strcpy strcspn strdup strftime strlen strncasecmp strncat strncmp strncpy strndup strnlen strpbrk strrchr strspn \
     strstr sync system time toascii tolower toupper towlower towupper vfprintf vfscanf vprintf vscanf vsnprintf \
-    vsprintf vsscanf wait write";
+    vsprintf vsscanf wait write feclearexcept fegetenv fegetexceptflag fegetround feholdexcept feraiseexcept \
+    fesetenv fesetexceptflag fesetround fetestexcept feupdateenv";
 
 /// C's functions on real and complex numbers, each of which also exists with an `f` or an `l` at its end.
 const MATHS_IN_C: &str = "acos acosh asin asinh atan atan2 atanh cabs cacos cacosh carg casin casinh catan catanh cbrt \
@@ -51,7 +52,7 @@ pub(super) struct Names<'a> {
 impl<'a> Names<'a> {
     /// Names for the program in `text`.
     pub fn new(text: &'a str, language: Language) -> Self {
-        let words = syntax::tokens(text).collect();
+        let words = syntax::tokens(text).map(|word| word.text).collect();
         Self { language, words, made_up: FxHashMap::default(), taken: FxHashSet::default(), temporaries: 0 }
     }
 

@@ -191,9 +191,9 @@ pub(super) fn starts_name(c: char) -> bool {
 }
 
 /// The tokens of `text`, up to the first fault.
-pub(crate) fn tokens(text: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Word<'_>> {
     let from = move |offset| token_from(text, offset).ok().filter(|word| !word.text.is_empty());
-    std::iter::successors(from(0), move |word| from(word.span.end)).map(|word| word.text)
+    std::iter::successors(from(0), move |word| from(word.span.end))
 }
 
 /// The first token at or after `offset`.

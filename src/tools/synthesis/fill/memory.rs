@@ -83,20 +83,24 @@ fn with_variable(joined: &Joined, Added { name, keeper }: Added) -> String {
         scope.extend(program.procedures[caller].callees());
         done += 1;
     }
+    let after = |start: usize, token: &str| {
+        let found = prog::syntax::tokens(&text[start..]).find(|word| word.text == token);
+        start + found.map_or(0, |word| word.span.end)
+    };
     let (mut insertions, mut is_local) = (Vec::new(), true);
     for &index in &scope {
         for instruction in &program.procedures[index].body {
             let Operation::Step(Some(colours)) = instruction.operation else { continue };
             let (label, update) = (instruction.span, update(tree, name, colours));
             if !update.is_empty() {
-                let colon = text[label.end..].find(':').map_or(label.end, |offset| label.end + offset + 1);
+                let colon = after(label.end, ":");
                 insertions.push((colon, format!(" {update}")));
                 is_local &= index == keeper.index();
             }
         }
     }
     let signature = program.procedures[keeper].signature;
-    let body = text[signature.end..].find('{').map_or(signature.end, |offset| signature.end + offset + 1);
+    let body = after(signature.end, "{");
     let declaration = format!("var {name}: 0..{};", tree.states() - 1);
     let remark = "// what the goal waits for next";
     if is_local {

@@ -91,6 +91,8 @@ struct Say {
     controller: bool,
     /// It is computed from an input.
     environment: bool,
+    /// It is computed from an input that a choice may keep from being asked for.
+    is_withheld: bool,
 }
 
 impl Say {
@@ -98,6 +100,7 @@ impl Say {
         Self {
             controller: self.controller || other.controller,
             environment: self.environment || other.environment,
+            is_withheld: self.is_withheld || other.is_withheld,
         }
     }
 }
@@ -152,14 +155,16 @@ impl<'a> Influence<'a> {
     /// Whether the controller may be able to make the assumption at `place` false, other than by asking for an input.
     pub(super) fn may_break(&self, Place(index, at): Place) -> bool {
         let own = &self.procedures[index];
-        let earlier = self.program.procedures[index].body[..at].iter().rev().map(|own| &own.operation);
-        // An input that is picked after her last choice leaves the last word to the environment.
-        let last_word_is_an_input = earlier
-            .take_while(|own| !matches!(own, Operation::Choose(..) | Operation::Call(..)))
-            .any(|own| matches!(own, Operation::Input(..)));
-        match own.operands[at] {
-            Say { controller, environment: true } => controller && !last_word_is_an_input,
-            Say { controller, environment: false } => controller || own.is_selected[at],
+        let mut earlier = self.program.procedures[index].body[..at].iter().rev().map(|own| &own.operation);
+        let last_word = earlier
+            .find(|own| matches!(own, Operation::Choose(..) | Operation::Call(..) | Operation::Input(..)));
+        let (Say { controller, environment, .. }, is_selected) = (own.operands[at], own.is_selected[at]);
+        match last_word {
+            _ if !environment => controller || is_selected,
+            // An input that is picked after her last choice leaves the last word to the environment.
+            Some(Operation::Input(..)) => false,
+            Some(Operation::Choose(..)) => controller || is_selected,
+            _ => controller,
         }
     }
 
@@ -168,7 +173,10 @@ impl<'a> Influence<'a> {
         let (Place(index, first), own) = (cycle.head, &self.procedures[cycle.head.0]);
         let body = &self.program.procedures[index].body;
         let is_test = |at: usize| matches!(body[at].operation, Operation::Unless(..));
-        let is_hers = |at: usize| own.is_selected[at] || is_test(at) && own.operands[at].controller;
+        let is_hers = |at: usize| {
+            own.is_selected[at]
+                || is_test(at) && (own.operands[at].controller || own.operands[at].is_withheld)
+        };
         if cycle.is_recursion() {
             return (0..=first).any(is_hers);
         }
@@ -182,12 +190,16 @@ impl<'a> Influence<'a> {
             let (operation, is_selected) = (&instruction.operation, at < selected_until);
             let says = operation.operands().iter().map(|operand| self.say_in(index, operand)).collect_vec();
             let say = says.iter().copied().fold(Say::default(), Say::with);
-            let selected = Say { controller: is_selected, environment: false };
+            let is_fresh = operation.operands().iter().any(|operand| self.has_fresh_input(index, operand));
+            // A fresh input is the environment's alone, wherever it is asked for.
+            let selected = Say { controller: is_selected && !is_fresh, ..Say::default() };
             let own = &mut self.procedures[index];
             (own.operands[at], own.is_selected[at]) = (say, is_selected);
             let stored = match *operation {
-                Operation::Choose(..) => Say { controller: true, environment: false },
-                Operation::Input(..) => Say { controller: false, environment: true },
+                Operation::Choose(..) => Say { controller: true, ..Say::default() },
+                Operation::Input(..) => {
+                    Say { controller: false, environment: true, is_withheld: is_selected }
+                }
                 Operation::Call(callee, ..) => {
                     let called = &mut self.procedures[callee];
                     called.is_optional |= is_selected;
@@ -196,8 +208,10 @@ impl<'a> Influence<'a> {
                     }
                     called.result
                 }
-                Operation::Return(_) => {
-                    own.result = own.result.with(say).with(selected);
+                Operation::Return(ref value) => {
+                    if value.is_some() {
+                        own.result = own.result.with(say).with(selected);
+                    }
                     // What follows an early return runs only if that was not selected.
                     selected_until = if is_selected { usize::MAX } else { selected_until };
                     continue;
@@ -210,8 +224,6 @@ impl<'a> Influence<'a> {
                     selected_until = selected_until.max(after_else);
                     continue;
                 }
-                // A fresh input is the environment's alone, wherever it is asked for.
-                Operation::Assign(..) if say.environment => say,
                 _ => say.with(selected),
             };
             if let Some(var) = operation.target() {
@@ -227,6 +239,17 @@ impl<'a> Influence<'a> {
             say = say.with(self.globals.get(var).copied().unwrap_or_else(local));
         });
         say
+    }
+
+    /// Whether `expr` holds an input that its own statement has asked for, and so keeps in a nameless local.
+    fn has_fresh_input(&self, index: usize, expr: &Expr) -> bool {
+        let (locals, mut is_fresh) = (&self.program.procedures[index].locals, false);
+        expr.each_variable(&mut |var| {
+            is_fresh |= var.checked_sub(self.globals.len()).is_some_and(|local| {
+                locals[local].name.is_empty() && self.procedures[index].locals[local].environment
+            });
+        });
+        is_fresh
     }
 
     fn store(&mut self, index: usize, var: Var, say: Say) {
