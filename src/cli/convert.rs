@@ -57,11 +57,11 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
 
 fn convert(args: &Args) -> Result<Exit, Error> {
     let format = target_format(args)?;
-    // A file may be tidied in place, but not replaced by what its name does not say.
-    if Format::of_name(&args.output.to_string_lossy()) != Some(format) {
+    let original = formats::read_game(&args.file, &args.read)?.explicit()?.game;
+    // A game may be rewritten in place, but the text of a program could not be had back.
+    if original.program().is_some() {
         super::outputs::spare(&args.file, &[])?;
     }
-    let original = formats::read_game(&args.file, &args.read)?.explicit()?.game;
     let original = as_asked(original, args, format)?;
     let converted = match args.kind {
         Some(Kind::Recursive) => Some(formats::to_recursive(&original)?.into()),

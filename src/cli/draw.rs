@@ -17,6 +17,8 @@ use crate::tools::draw::{Findings, Highlight, Medium, Subject};
 use crate::tools::synthesis::decide;
 use crate::{Budget, Error, Options, StrategyClass, Verdict};
 
+/// The flags that leave the question alone, so that a picture with no highlights still obeys them.
+const MEANS: &[&str] = &["backend", "solver-command", "max-bound", "states", "region"];
 /// How long the game is solved for, without `--timeout`.
 const PATIENCE: Duration = Duration::from_secs(10);
 
@@ -116,7 +118,9 @@ fn highlight(input: &Arc<Input>, args: &Args, overall: &Budget) -> Result<Highli
     match solved {
         Err(reason @ (Error::Solver(_) | Error::Stopped(_))) => Ok(do_without(&reason)),
         Err(Error::Input(_)) => Ok(do_without(&"no engine can take this program")),
-        Err(Error::Usage(reason)) if crate::question::flags::set_in(&args.options).is_empty() => {
+        Err(Error::Usage(reason))
+            if crate::question::flags::set_in(&args.options).iter().all(|flag| MEANS.contains(flag)) =>
+        {
             Ok(do_without(&reason))
         }
         other => other,

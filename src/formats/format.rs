@@ -152,6 +152,10 @@ impl Format {
         let all = TABLE.iter().map(|row| row.format);
         let named = all.clone().filter(|format| format.has_extension_of(source.name())).collect_vec();
         let found = match named[..] {
+            // Files that were told by their content before these formats had the extensions still are.
+            [only @ (Self::Hoa | Self::Pds)] => {
+                Self::likeliest(all.clone(), source.text(), Likeness::Unmistakable).or(Some(only))
+            }
             [only] => Some(only),
             [] => Self::likeliest(all.clone(), source.text(), Likeness::Plausible),
             [first, ..] => Self::likeliest(named, source.text(), Likeness::Plausible).or(Some(first)),

@@ -4,8 +4,9 @@
 //! the engines solve, the certificate stores and the checker applies again.
 
 use itertools::Itertools;
+use recurve_games::program::code::{Operation, Program};
 use recurve_games::pushdown::Configuration;
-use recurve_games::{Game, Goal, LocalId, Name, Objective, Position, StateId, SymbolId, Timing};
+use recurve_games::{Game, Goal, LocalId, Name, Objective, Position, StateId, Stuck, SymbolId, Timing};
 use recurve_reductions::global::{Board, Names, Question};
 use recurve_reductions::rounds::question::{Overrides, Posed};
 use rustc_hash::FxHashMap;
@@ -35,7 +36,7 @@ fn objection(game: &Game, flag: &str) -> Option<&'static str> {
         }
         "set" if is_of_threads => "use `--target`",
         "start" if is_of_threads => "use `--init`",
-        "stack" | "timing" | "bound" | "max-bound" | "on-empty" | "region" if has_several_stacks(game) => {
+        "stack" | "timing" | "bound" | "on-empty" | "region" if has_several_stacks(game) => {
             "it is for games with one stack"
         }
         "on-empty" if matches!(game, Game::Parity(_)) => "it needs a stack",
@@ -128,9 +129,28 @@ impl Options {
 }
 
 impl GlobalOptions {
+    /// Refuses the flags that would speak of how `program` is made a game, and not of what it says.
+    fn refuse_misreadings(&self, program: &Program) -> Result<(), Error> {
+        let mut instructions = program.procedures.iter().flat_map(|procedure| &procedure.body);
+        let fault = if self.timing.is_some() && self.objective.is_none() && program.joined.is_some() {
+            "`--timing` does not apply: a joined goal takes no timing condition"
+        } else if self.stuck == Some(Stuck::Ends)
+            && self.objective.unwrap_or(program.objective.goal) != Goal::Avoid
+            && instructions.any(|own| matches!(own.operation, Operation::Assume(_)))
+        {
+            "`--stuck ends` does not apply: it would make a false assumption lose"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(fault.into()))
+    }
+
     /// The question that these options ask about a game with at most one stack, and its board.
     pub(crate) fn pose(&self, game: &Game) -> Result<(Question, Board), Error> {
         refuse_misfits(game, self.given())?;
+        if let Some(program) = game.program() {
+            self.refuse_misreadings(program)?;
+        }
         let question = if self.is_rephrased() { self.question(game)? } else { Question::default() };
         let board = Board::new(game, &question).map_err(|error| Error::Usage(error.to_string()))?;
         Ok((question, board))

@@ -9,6 +9,7 @@ mod manual;
 mod outputs;
 mod outside;
 mod programs;
+mod released;
 mod stored;
 
 use std::path::Path;

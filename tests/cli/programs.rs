@@ -70,3 +70,35 @@ fn a_program_is_known_by_a_comment_or_a_counter_at_its_start() {
         with(text).expect("recurve solve - --strategy global < p.prog", 0, "win");
     }
 }
+
+#[test]
+fn a_flag_that_would_misread_a_program_is_refused() {
+    let solve = "recurve solve p.prog --strategy global";
+    with("goal terminate; proc main() { assume input; }").expect(
+        &format!("{solve} --stuck ends"),
+        2,
+        "`--stuck ends`",
+    );
+    let joined = with("goal buchi(a) and buchi(b); proc main() { while true { a: skip; b: skip; } }");
+    joined.expect(&format!("{solve} --timing uniform"), 2, "`--timing` does not apply");
+}
+
+#[test]
+fn code_may_name_a_local_that_only_tells_of_a_ghost() {
+    let desk = with(
+        "ghost var held: bool;
+         proc lock() requires !held { held = true; } proc unlock() requires held { held = false; }
+         proc main() { var b: bool = input; if b { lock(); } if choose { unlock(); } assert !held; }",
+    );
+    desk.expect("recurve solve p.prog --certificate c", 0, "if b { unlock(); }");
+    desk.expect("recurve check p.prog c", 0, "valid");
+}
+
+#[test]
+fn a_comment_does_not_keep_a_joined_goal_from_being_filled_in() {
+    let desk = with(
+        "goal buchi(a) and buchi(b);
+         proc main() /* { */ { while true { if choose { a /* : */ : skip; } else { b: skip; } } }",
+    );
+    desk.expect("recurve solve p.prog", 0, "This program was checked");
+}

@@ -78,8 +78,7 @@ fn the_rule_for_a_stuck_opponent_reaches_the_certificate_and_the_formula() {
 
 #[test]
 fn a_flag_with_no_meaning_is_refused_by_name_in_every_command() {
-    let one_stack =
-        ["--stack=and-bounded", "--timing=finitary", "--bound=3", "--max-bound=3", "--on-empty=", "--region"];
+    let one_stack = ["--stack=and-bounded", "--timing=finitary", "--bound=3", "--on-empty=", "--region"];
     let of_threads = ["--objective=avoid", "--set=s0", "--start=s0"];
     for (file, own) in [
         ("examples/mirror.game", &["--rounds=2", "--steps=2", "--init=0|0", "--target=0|"][..]),

@@ -7,6 +7,7 @@
 
 mod table;
 
+use itertools::Itertools;
 use recurve_games::Game;
 
 use self::table::TABLE;
@@ -115,11 +116,12 @@ pub(crate) fn review_options(table: Table, game: &Game, options: &Options) -> Re
     Ok([review_command(LIBRARY, &given)?, review_question(LIBRARY, &given, &asked)?].concat())
 }
 
-/// Acts on each row of a `given` flag that has an `objection`.
+/// Acts, for each `given` flag, on its first row that has an `objection`.
 fn review(given: &[&str], objection: impl Fn(&Row) -> Option<String>) -> Result<Vec<Warning>, Error> {
     let mut warnings = Vec::new();
-    for row in TABLE.iter().filter(|row| given.contains(&row.flag)) {
-        let Some(why) = objection(row) else { continue };
+    let objections =
+        TABLE.iter().filter(|row| given.contains(&row.flag)).filter_map(|row| Some((row, objection(row)?)));
+    for (row, why) in objections.unique_by(|(row, _)| row.flag) {
         match row.otherwise {
             Otherwise::Refuse => return Err(Error::Usage(format!("`--{}` does not apply: {why}", row.flag))),
             Otherwise::Warn => warnings.push(unused(row.flag, &why)),

@@ -20,6 +20,8 @@ const PATIENCE: Duration = Duration::from_secs(3);
 const GLANCE: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(2)];
 /// About the least time that solving for global strategies takes for each edge.
 const PER_EDGE: Duration = Duration::from_micros(1);
+/// The fewest games that finding a conflict builds and solves.
+const CONFLICT_SOLVES: u32 = 4;
 
 struct Explainer<'a> {
     /// The game.
@@ -30,6 +32,8 @@ struct Explainer<'a> {
     budget: Budget,
     /// Whether more is wanted than the verdict for global strategies.
     in_full: bool,
+    /// Whether there may be time to find a conflict.
+    may_find_conflict: bool,
 }
 
 /// Adds the reasons for a loss to the report. Unless they are `demanded`, they take a few seconds at most for a
@@ -54,11 +58,11 @@ pub(super) fn explain(
         if demanded { options.budget.clone() } else { options.budget.child().with_timeout(allowance) };
     // A script that solves many games has no use for stories, unless it says so.
     let in_full = demanded || is_readable && (words.compiled.is_some() || !report.is_json());
-    let explainer = Explainer { game: &input.game, words, budget, in_full };
+    let has_time = |solves: u32| demanded || PER_EDGE.mul_f64(edges as f64) * solves <= allowance;
+    let explainer =
+        Explainer { game: &input.game, words, budget, in_full, may_find_conflict: has_time(CONFLICT_SOLVES) };
     let explained = match (options.class(&input.game), outcome.evidence()) {
-        (StrategyClass::Modular, _) if !demanded && PER_EDGE.mul_f64(edges as f64) > allowance => {
-            Err(Stop::Timeout.into())
-        }
+        (StrategyClass::Modular, _) if !has_time(1) => Err(Stop::Timeout.into()),
         (StrategyClass::Modular, _) => explainer.modular(report),
         (
             _,
@@ -94,6 +98,7 @@ impl Explainer<'_> {
                 "It sees what happens outside the current invocation, such as which labels were passed.",
             ),
             _ if !self.in_full => report.line("`--explain` says why."),
+            (Verdict::Win, _) if !self.may_find_conflict => return Err(Stop::Timeout.into()),
             (Verdict::Win, _) => conflict::find(self.game, &self.budget)?.tell(&self.words, report),
             (_, Some(Evidence::Global(evidence))) => {
                 environment::tell(&self.words, self.game, evidence, report)?

@@ -107,8 +107,13 @@ fn describe_symbolic(
         }
         (Some(argument), _) => {
             // The explicit game also says whether a global strategy wins, and which calls are at odds.
+            let work = match report.is_json() {
+                _ if request.explain => u64::MAX,
+                true => decide::work_for_fields(program),
+                false => decide::MODEST,
+            };
             let explicit =
-                options.engine.is_none().then(|| decide::game_within(input, decide::MODEST, &options.budget));
+                options.engine.is_none().then(|| decide::game_within(input, work, &options.budget));
             match explicit.flatten() {
                 Some(explicit) => describe(&explicit, options, request, outcome, report),
                 None => symbolic::explain(program, argument, options, report).map(|()| None),

@@ -180,8 +180,12 @@ fn written(
     let Some((closed, proof)) = checked else { return Ok(Shown::new(program, text, None, &[])) };
     let formulas = symbolic::contracts(&closed, Some(&proof), &synthesised(program));
     let shown = Shown::new(program, text, Some(&closed), &formulas);
-    let work = if report.is_json() { decide::MODEST } else { decide::SMALL };
-    let Ok((game, compiled)) = expand(&closed, &mut |so_far| so_far <= work) else { return Ok(shown) };
+    let work = if report.is_json() { decide::work_for_fields(&closed) } else { decide::SMALL };
+    let Ok((game, compiled)) =
+        expand(&closed, &mut |so_far| so_far <= work && options.budget.check().is_ok())
+    else {
+        return Ok(shown);
+    };
     let table = |module: ModuleId| {
         let (own, reached) = (&game.modules[module], &compiled.legends[module].exits);
         let exits = reached.iter().map(|exits| exits.iter().map(|&exit| own.exits[exit as usize]).collect());
