@@ -20,6 +20,8 @@ const PATIENCE: Duration = Duration::from_secs(3);
 const GLANCE: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(2)];
 /// About the least time that solving for global strategies takes for each edge.
 const PER_EDGE: Duration = Duration::from_micros(1);
+/// The bytes at which explaining on the game ends, unless it was asked for, if the symbolic engine can explain too.
+const ROOM: u64 = 600 << 20;
 /// The fewest games that finding a conflict builds and solves.
 const CONFLICT_SOLVES: u32 = 4;
 
@@ -54,8 +56,13 @@ pub(super) fn explain(
     } else {
         options.budget.elapsed() / 20 + GLANCE[usize::from(report.is_json())]
     };
-    let budget =
-        if demanded { options.budget.clone() } else { options.budget.child().with_timeout(allowance) };
+    let mut budget = options.budget.clone();
+    if !demanded {
+        budget = budget.child().with_timeout(allowance);
+        if symbolic::argument(outcome).is_some() {
+            budget = budget.with_memory(options.budget.memory_limit().min(ROOM));
+        }
+    }
     // A script that solves many games has no use for stories, unless it says so.
     let in_full = demanded || is_readable && (words.compiled.is_some() || !report.is_json());
     let has_time = |solves: u32| demanded || PER_EDGE.mul_f64(edges as f64) * solves <= allowance;
