@@ -153,9 +153,7 @@ impl Format {
         let named = all.clone().filter(|format| format.has_extension_of(source.name())).collect_vec();
         let found = match named[..] {
             // Files that were told by their content before these formats had the extensions still are.
-            [only @ (Self::Hoa | Self::Pds)] => {
-                Self::likeliest(all.clone(), source.text(), Likeness::Unmistakable).or(Some(only))
-            }
+            [only @ (Self::Hoa | Self::Pds)] => Self::evident_in(source.text()).or(Some(only)),
             [only] => Some(only),
             [] => Self::likeliest(all.clone(), source.text(), Likeness::Plausible),
             [first, ..] => Self::likeliest(named, source.text(), Likeness::Plausible).or(Some(first)),

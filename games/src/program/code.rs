@@ -162,6 +162,12 @@ impl Program {
         self.procedures.iter().any(|procedure| !procedure.holes.is_empty())
     }
 
+    /// Whether `var` of `procedure` is a ghost of the text. The monitor of a joined goal is a ghost too, but no secret.
+    #[doc(hidden)]
+    pub fn is_secret(&self, procedure: &Procedure, var: Var) -> bool {
+        self.variable(procedure, var).ghost && self.joined.as_ref().is_none_or(|joined| joined.state != var)
+    }
+
     /// Checks the goal. All else was checked when the text was read.
     pub fn validate(&self) -> Result<(), GameError> {
         self.objective.validate()

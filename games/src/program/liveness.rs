@@ -163,11 +163,7 @@ fn sweep(program: &Program, index: usize, needs: &mut [Needs], pending: &mut Ind
             Operation::Choose(_, hole) => {
                 let procedure = &program.procedures[index];
                 let witnesses = &procedure.holes[hole].witnesses;
-                let is_secret = |var| {
-                    program.variable(procedure, var).ghost
-                        && program.joined.as_ref().is_none_or(|joined| joined.state != var)
-                };
-                if !witnesses.is_empty() && live.ones().any(is_secret) {
+                if !witnesses.is_empty() && live.ones().any(|var| program.is_secret(procedure, var)) {
                     live.extend(witnesses.iter().copied());
                 }
             }

@@ -5,17 +5,17 @@
 //! goes for every class of strategies. Only time could still give a ghost away, as code under its control takes steps.
 
 use recurve_games::program::Fault;
-use recurve_games::program::code::{Operation, Program};
+use recurve_games::program::code::{Operation, Procedure, Program};
 
 /// Why a goal with a timing condition is refused.
 pub(crate) const COUNTING: &str = "a goal that counts steps could show a ghost to a choice";
 
-/// Whether a choice of `program` could learn of a ghost by counting steps. The monitor of a joined goal is no secret.
+/// Whether a choice of `program` could learn of a ghost by counting steps.
 pub(crate) fn could_be_timed(program: &Program) -> bool {
-    let monitor = program.joined.as_ref().map(|joined| joined.state);
-    let globals = program.globals.iter().enumerate().filter(|&(var, _)| Some(var) != monitor);
-    let locals = program.procedures.iter().flat_map(|procedure| &procedure.locals);
-    globals.map(|(_, global)| global).chain(locals).any(|variable| variable.ghost) && program.has_holes()
+    let has_secret = |procedure: &Procedure| {
+        (0..program.globals.len() + procedure.locals.len()).any(|var| program.is_secret(procedure, var))
+    };
+    program.has_holes() && program.procedures.iter().any(has_secret)
 }
 
 /// Fails if some choice is made while a ghost matters.
@@ -39,12 +39,8 @@ pub(super) fn require_unseen(program: &Program) -> Result<(), Fault> {
                 _ => continue,
             };
             // A global choice may see the monitor of a joined goal, and the modular engines hide it themselves.
-            let is_monitor = |var| program.joined.as_ref().is_some_and(|joined| joined.state == var);
-            let mut variables = in_view
-                .into_iter()
-                .filter(|&var| !is_monitor(var))
-                .map(|var| program.variable(procedure, var));
-            if let Some(ghost) = variables.find(|variable| variable.ghost) {
+            if let Some(var) = in_view.into_iter().find(|&var| program.is_secret(procedure, var)) {
+                let ghost = program.variable(procedure, var);
                 let name = if ghost.name.is_empty() {
                     "a ghost".into()
                 } else {

@@ -44,12 +44,7 @@ pub(super) fn settle_dead_ends(
 pub(super) fn express_goal(game: &mut Pushdown) {
     let goal = game.objective.goal;
     for state in &mut game.states {
-        state.priority = match (goal, state.marked) {
-            (Goal::Parity, _) => state.priority,
-            (Goal::Reach, _) | (Goal::Buchi, false) | (Goal::CoBuchi, true) => 1,
-            (Goal::CoBuchi, false) => 2,
-            _ => 0,
-        };
+        state.priority = goal.priority(state.marked, state.priority);
     }
     if matches!(goal, Goal::Reach | Goal::Avoid) {
         let loser = if goal == Goal::Reach { Player::One } else { Player::Zero };

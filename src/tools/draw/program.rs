@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::picture::{Arrow, Figure, Form, Panel, Picture, Tone};
 use crate::Error;
 use crate::formats::prog;
-use crate::formats::prog::syntax::{Action, Expression, Item, Procedure, Statement};
+use crate::formats::prog::syntax::{Action, Expression, Procedure, Statement};
 
 /// The accent of code that was synthesised.
 const CODE: usize = 0;
@@ -91,8 +91,7 @@ fn flow_charts(
     own: Option<&[FxHashSet<String>]>,
 ) -> Result<Vec<Panel>, Error> {
     let charted = prog::with_syntax(text, |items, program, _| {
-        let procedures =
-            items.iter().filter_map(|item| if let Item::Procedure(it) = item { Some(it) } else { None });
+        let procedures = prog::syntax::procedures(items).into_iter();
         let chart = |index: usize| Chart {
             program: &program,
             findings,

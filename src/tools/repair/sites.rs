@@ -87,10 +87,7 @@ struct Walker<'w> {
 
 impl Walker<'_> {
     fn items(&mut self, items: &[Item]) {
-        let procedures = items
-            .iter()
-            .filter_map(|item| if let Item::Procedure(own) = item { Some(own) } else { None })
-            .collect_vec();
+        let procedures = prog::syntax::procedures(items);
         let all_code = procedures.iter().flat_map(|own| own.body.iter().flatten()).collect_vec();
         for item in items {
             match item {

@@ -18,7 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::names::Names;
 use self::term::Term;
 use crate::Error;
-use crate::formats::prog::syntax::{Form, Item, Procedure};
+use crate::formats::prog::syntax::{self, Form, Item, Procedure};
 use crate::formats::prog::{self, Annotations};
 
 /// A language that programs are written in.
@@ -36,11 +36,7 @@ pub fn source_code(text: &str, language: Language) -> Result<String, Error> {
         if program.has_holes() {
             return Err(Error::Usage("a program with holes cannot be emitted".into()));
         }
-        let procedures = items.iter().filter_map(|item| match item {
-            Item::Procedure(procedure) => Some(procedure),
-            _ => None,
-        });
-        let procedures: Vec<_> = procedures.collect();
+        let procedures = syntax::procedures(items);
         let with_state = procedures.iter().zip(uses_state(&program, items, &procedures));
         let with_state = with_state.map(|(&written, uses)| (written.name.text, (written, uses)));
         let mut writer = Writer {

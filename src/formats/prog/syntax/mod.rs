@@ -278,6 +278,11 @@ impl<'a> Expression<'a> {
     }
 }
 
+/// The procedures among `items`, in the order of their indices.
+pub(crate) fn procedures<'s, 'a>(items: &'s [Item<'a>]) -> Vec<&'s Procedure<'a>> {
+    items.iter().filter_map(|item| if let Item::Procedure(own) = item { Some(own) } else { None }).collect()
+}
+
 impl<'a> Procedure<'a> {
     /// All its statements, at any depth.
     pub fn actions(&self) -> Vec<&Action<'a>> {
